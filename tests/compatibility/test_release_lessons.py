@@ -1,0 +1,32 @@
+"""Students keep their copies of the first release's lessons, so those must run on every later package."""
+
+import importlib.util
+import re
+from itertools import pairwise
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+from mdrm_nb.report.execute import OwnKernel
+
+LESSONS = sorted((Path(__file__).parent / "version-1" / "lessons").glob("*.ipynb"))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
+def test_a_lesson_of_the_release_runs_and_accepts_its_solutions(path, tmp_path, needs):
+    if path.stem == "case-frames":
+        needs(importlib.util.find_spec("openseespy"), "OpenSeesPy")
+    notebook = nbformat.read(path, as_version=4)
+    exercises = [(cell, after) for cell, after in pairwise(notebook.cells) if "course.check(" in cell.source]
+    for cell, after in exercises:
+        solution = re.search(r"```python\n(.*?)```", after.source, re.DOTALL)[1]
+        cell.source = re.sub(r"answer = None.*", lambda _, solution=solution: solution, cell.source)
+    NotebookClient(notebook, kernel_manager_class=OwnKernel).execute(cwd=str(tmp_path))
+
+    replies = [cell.outputs[-1].data["text/plain"] for cell, _ in exercises]
+    assert replies and all(reply.endswith("Right.") for reply in replies), replies
+    # A widget shows an error in place of raising it.
+    assert "last good result" not in nbformat.writes(notebook)
