@@ -20,6 +20,14 @@ class AnalysisError(MdrmError, RuntimeError):
     """The input is well formed, but the model or the method cannot give an answer."""
 
 
+class NoSpread(AnalysisError):
+    """A method finds no spread in one response. `constant` is its value if every run gave the same."""
+
+    def __init__(self, message: str, constant: float | None = None) -> None:
+        super().__init__(message)
+        self.constant = constant
+
+
 @contextmanager
 def located(place: str) -> Iterator[None]:
     """Put `place` in front of any input error raised inside."""

@@ -14,7 +14,12 @@ from scipy import stats
 from mdrm_nb.display.numbers import exact, number
 from mdrm_nb.errors import InputError, check_known, located, quoted
 from mdrm_nb.inputs import families, values
-from mdrm_nb.inputs.law import Law, TruncatedLaw
+from mdrm_nb.inputs.law import Law
+from mdrm_nb.inputs.scipy_variable import as_frozen, is_scipy
+from mdrm_nb.inputs.truncation import TruncatedLaw
+
+# A truncation that keeps less than this share of a distribution is more often a slip than meant.
+_LEAST_KEPT = 1e-6
 
 
 class Distribution:
@@ -81,6 +86,21 @@ class Distribution:
         if not lower < upper:
             raise InputError(f"truncate_below ({lower:g}) must be less than truncate_above ({upper:g}). Swap them.")
         return _usable(TruncatedLaw(law, lower, upper) if numbers.keys() & families.TRUNCATION else law)
+
+    def _warnings(self, name: str) -> list[str]:
+        """What is allowed, but is likelier a slip."""
+        found = [warning for key, one in self._epistemic.items() for warning in one._warnings(f"{name}.{key}")]
+        if isinstance(cov := self._parameters.get("cov"), float) and cov > 1:
+            found.append(
+                f"{name} has cov = {cov:g}, which is {cov:.0%}. For {cov:g}% write cov = {cov / 100:g}; if so wide a "
+                "spread is meant, give it as std."
+            )
+        if isinstance(self._law, TruncatedLaw) and self._law.kept < _LEAST_KEPT:
+            found.append(
+                f"The truncation of {name} keeps under a millionth of its distribution, far out in one tail. Check "
+                "that the bounds are in the same unit as the other parameters."
+            )
+        return found
 
     def _label(self) -> str:
         return self.family.capitalize()
@@ -165,12 +185,12 @@ class Triangular(Distribution):
 
 
 class FromScipy(Distribution):
-    """A frozen continuous `scipy.stats` distribution, with a unit and a description."""
+    """A continuous `scipy.stats` distribution, frozen or of the newer classes, with a unit and a description."""
 
     family = "scipy"
 
     def __init__(self, frozen: Any, unit: str = "", description: str = "") -> None:
-        frozen = frozen.freeze() if isinstance(frozen, stats.rv_histogram) else frozen
+        frozen = as_frozen(frozen)
         if not isinstance(getattr(frozen, "dist", None), stats.rv_continuous):
             raise InputError(
                 f"{quoted(frozen)} is not a frozen continuous distribution. Use one such as md.Normal(31, 3.57) or "
@@ -230,7 +250,7 @@ def _scipy_parameter(value: Any, name: str) -> float:
 
 
 def _parameter(value: object, key: str) -> float | Distribution:
-    if not isinstance(value, Distribution | Mapping) and not hasattr(value, "dist"):
+    if not isinstance(value, Distribution | Mapping) and not is_scipy(value):
         return values.real(value, key)
     with located(key):
         if isinstance(value, Mapping) and any(isinstance(inner, Mapping) for inner in value.values()):

@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from scipy import special, stats
 
 from mdrm_nb.arrays import Array
-from mdrm_nb.errors import InputError
 
 _TINY = 1e-300
 
@@ -35,6 +34,9 @@ class Law:
 
     def pdf(self, x: ArrayLike) -> Array:
         return self._call("pdf", x)
+
+    def logpdf(self, x: ArrayLike) -> Array:
+        return self._call("logpdf", x)
 
     def cdf(self, x: ArrayLike) -> Array:
         return self._call("cdf", x)
@@ -92,63 +94,3 @@ class Law:
     def to_normal(self, x: ArrayLike) -> Array:
         below, above = np.maximum(self.cdf(x), _TINY), np.maximum(self.sf(x), _TINY)
         return np.where(below < above, special.ndtri(below), -special.ndtri(above))
-
-
-class TruncatedLaw(Law):
-    """`parent` with all that lies outside [lower, upper] cut away."""
-
-    def __init__(self, parent: Law, lower: float, upper: float) -> None:
-        super().__init__(None)
-        self._parent = parent
-        self._lower, self._upper = max(lower, parent.support[0]), min(upper, parent.support[1])
-        self._mass = float(self._between(self._lower, self._upper))
-        if not self._mass > 1e-200:
-            raise InputError("the truncation leaves no probability. Move truncate_below or truncate_above.")
-
-    @property
-    def name(self) -> str:
-        return f"truncated {self._parent.name}"
-
-    def _between(self, low: ArrayLike, high: ArrayLike) -> Array:
-        # Subtract in the tail where the probabilities are small, and so exact.
-        parent = self._parent
-        return np.where(parent.cdf(low) < 0.5, parent.cdf(high) - parent.cdf(low), parent.sf(low) - parent.sf(high))
-
-    def _quantile(self, below: Array, above: Array) -> Array:
-        parent = self._parent
-        below, above = parent.cdf(self._lower) + below * self._mass, parent.sf(self._upper) + above * self._mass
-        return np.clip(np.where(below < above, parent.ppf(below), parent.isf(above)), *self.support)
-
-    def pdf(self, x: ArrayLike) -> Array:
-        x = np.asarray(x, dtype=float)
-        return np.where((x >= self._lower) & (x <= self._upper), self._parent.pdf(x) / self._mass, 0.0)
-
-    def cdf(self, x: ArrayLike) -> Array:
-        return self._between(self._lower, np.clip(x, *self.support)) / self._mass
-
-    def sf(self, x: ArrayLike) -> Array:
-        return self._between(np.clip(x, *self.support), self._upper) / self._mass
-
-    def ppf(self, p: ArrayLike) -> Array:
-        return self._quantile(np.asarray(p, dtype=float), np.subtract(1.0, p))
-
-    def isf(self, p: ArrayLike) -> Array:
-        return self._quantile(np.subtract(1.0, p), np.asarray(p, dtype=float))
-
-    def sample(self, size: int, generator: np.random.Generator) -> Array:
-        return self.from_normal(generator.standard_normal(size))
-
-    @cached_property
-    def support(self) -> tuple[float, float]:
-        return self._lower, self._upper
-
-    @cached_property
-    def mean_and_std(self) -> tuple[float, float]:
-        parent_moments = np.array(self._parent.mean_and_std)
-        if not np.isfinite(self.support).all() and not np.isfinite(parent_moments).all():
-            return np.nan, np.nan
-        z = np.linspace(-8, 8, 801)
-        weights = np.exp(-z * z / 2) / np.exp(-z * z / 2).sum()
-        x = self.from_normal(z)
-        mean = weights @ x
-        return float(mean), float(np.sqrt(weights @ (x - mean) ** 2))

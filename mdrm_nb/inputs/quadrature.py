@@ -10,6 +10,8 @@ from mdrm_nb.arrays import Array, frozen
 from mdrm_nb.inputs.law import Law
 
 LEAST_POINTS, MOST_POINTS = 2, 30
+# A rule that misses a standard deviation by more than this share gets a warning.
+MOST_SPREAD_ERROR = 0.05
 _ROOTS = {"Hermite": special.roots_hermitenorm, "Legendre": special.roots_legendre, "Laguerre": special.roots_laguerre}
 _FAMILY_RULES = {"uniform": "Legendre", "expon": "Laguerre", "weibull_min": "Laguerre"}
 

@@ -94,8 +94,9 @@ class CheckRuns(Step):
         ]
         if (error := correction.form_errors[self.form]) > _POOR_FORM:
             mend = "Confirm them by simulation." if self._fitted else 'Try form = "auto".'
+            size = f"{error:.0%} of" if error < 1 else "more than"
             warnings.append(
-                f"The {self.form} form misses the check runs of {cuts.response.name} by {error:.0%} of their distance "
+                f"The {self.form} form misses the check runs of {cuts.response.name} by {size} their distance "
                 f"from the cut point, so the moments, indices and density that rest on it may be off. {mend}"
             )
         return warnings

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from mdrm_nb.arrays import Array
 from mdrm_nb.display.numbers import number
-from mdrm_nb.errors import AnalysisError
+from mdrm_nb.errors import AnalysisError, NoSpread
 from mdrm_nb.mdrm.design import Design
 from mdrm_nb.mdrm.interpolation import SmoothCut
 from mdrm_nb.runs.model import Model
@@ -72,13 +72,18 @@ class Cuts:
         """A change this small is the arithmetic's, not the model's."""
         return 8 * float(np.spacing(abs(self.h0)))
 
+    @property
+    def constant(self) -> bool:
+        return bool(np.abs(self.changes).max() <= self.rounding)
+
     def check_form(self, form: str) -> None:
         """Refuse a response that `form` cannot treat."""
         name = self.response.name
-        if np.abs(self.changes).max() <= self.rounding:
-            raise AnalysisError(
+        if self.constant:
+            raise NoSpread(
                 f"{name} is constant: it is {number(self.h0)} in every run, so it has no distribution. Check that it "
-                "depends on the inputs. If it changes only when several of them move at once, use Monte Carlo."
+                "depends on the inputs. If it changes only when several of them move at once, use Monte Carlo.",
+                self.h0,
             )
         if np.abs(self.results).max() > _LARGEST or np.abs(self.changes).max() < 1 / _LARGEST:
             raise AnalysisError(f"{name} is too large or too small to square. Give it in another unit.")

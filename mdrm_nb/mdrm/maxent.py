@@ -91,9 +91,12 @@ class MaxEnt(CurveStep):
     def warnings(self) -> list[str]:
         if self._log.search.on_smooth_cuts(self._fit) - self._fit.entropy < _COARSE_GRID:
             return []
+        mend = (
+            "Use more points." if self._log.cuts.design.scheme == "median" else 'Use more points, or scheme = "median".'
+        )
         return [
             f"The Gauss points are too few to describe the shape of {self._response.name}, so its MaxEnt density is "
-            'too narrow or uneven. Use more points, or scheme = "median".'
+            f"too narrow or uneven. {mend}"
         ]
 
     @property

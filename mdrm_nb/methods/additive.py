@@ -19,6 +19,7 @@ from mdrm_nb.mdrm.design import Design
 from mdrm_nb.mdrm.input_grid import InputGrid
 from mdrm_nb.mdrm.output_grid import OutputGrid
 from mdrm_nb.methods.from_moments import MomentAnswer, moment_answer, sum_moments
+from mdrm_nb.methods.no_answer import each_answer
 from mdrm_nb.methods.problem import Problem
 from mdrm_nb.methods.result import Result
 
@@ -60,7 +61,7 @@ def additive(problem: Problem) -> AdditiveResult:
     design = Design(problem.inputs, problem.settings.point_count(), "mean", moment_rule)
     grid = InputGrid(design, problem.runner.model, problem.declared)
     out = grid._evaluate(problem.runner)
-    answers = [_answer(out[name]) for name in out.responses]
+    answers = each_answer(problem.responses(out.responses), lambda one: _answer(out[one.name]))
     credit = (
         "The method is that of Rahman and Xu (2004). The tails follow from four cumulants, as in Huang and Du (2006)."
     )

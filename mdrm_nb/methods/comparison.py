@@ -41,8 +41,8 @@ class Comparison(Step):
             f"By {method}: {caution}"
             for method, result in self.results.items()
             if method != except_method
-            for answer in result._answers
-            for caution in answer._cautions()
+            for caution in result._cautions()
+            if caution not in self._notes
         ]
 
     @property
@@ -68,7 +68,7 @@ class Comparison(Step):
 
     def to_dict(self) -> dict[str, Any]:
         results = {name: result.to_dict() for name, result in self.results.items()}
-        return {"reference": self.reference, "results": results, "refusals": self.refusals}
+        return {"reference": self.reference, "results": results, "refusals": self.refusals, "warnings": self.warnings}
 
     def table(self, response: str | None = None) -> Table:
         """For `response`, or the first."""

@@ -15,6 +15,8 @@ from mdrm_nb.display.table import Cell, Table, figures, headed
 from mdrm_nb.inputs.joint import JointInputs
 from mdrm_nb.methods.cubature_rules import AUTHORS, WeightedPoints, bivariate_rule, cubature_rule
 from mdrm_nb.methods.from_moments import MomentAnswer, moment_answer
+from mdrm_nb.methods.heavy_tails import rule_warnings
+from mdrm_nb.methods.no_answer import each_answer
 from mdrm_nb.methods.problem import Problem
 from mdrm_nb.methods.result import Result
 from mdrm_nb.runs.response import Response
@@ -105,8 +107,9 @@ def bivariate(problem: Problem) -> CubatureResult:
 def _integrate(
     problem: Problem, rule: WeightedPoints, name: str, label: str, idea: Document, credit: str
 ) -> CubatureResult:
-    values = problem.runner.require(problem.inputs.from_normal(rule.points), label.capitalize())
-    answers = [_answer(response, rule.weights, values[response.name]) for response in problem.responses(values)]
+    points = problem.inputs.from_normal(rule.points)
+    values = problem.runner.require(points, label.capitalize())
+    answers = each_answer(problem.responses(values), lambda one: _answer(one, rule.weights, values[one.name]))
     values = {answer._response.name: values[answer._response.name] for answer in answers}
     return CubatureResult(
         name,
@@ -118,6 +121,7 @@ def _integrate(
         values,
         idea,
         _credit=f"{credit} {_SADDLEPOINT}",
+        _notes=rule_warnings(problem.inputs, points, rule.weights),
     )
 
 

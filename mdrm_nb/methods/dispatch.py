@@ -51,21 +51,25 @@ def compare(problem: Problem, known: dict[str, Result] | None = None) -> Compari
                 outcomes[name] = _run(name, replace(problem, runner=problem.runner.recount()))
             except MdrmError as error:
                 outcomes[name] = str(error)
-    return Comparison(
-        outcomes, settings.reference or ("monte-carlo" if "monte-carlo" in outcomes else next(iter(outcomes)))
-    )
+    reference = settings.reference or ("monte-carlo" if "monte-carlo" in outcomes else next(iter(outcomes)))
+    return Comparison(outcomes, reference, problem.warnings)
 
 
 def _run(name: str, problem: Problem) -> Result:
+    result = _method(name, problem)(problem)
+    return replace(result, _notes=[*problem.warnings, *result._notes])
+
+
+def _method(name: str, problem: Problem) -> Method:
     solver = problem.runner.model.solver
     if isinstance(solver, SheetSolver) and (name != "mdrm" or problem.inputs.epistemic):
         method = "a nested analysis" if name == "mdrm" else name
         raise InputError(f"{method} needs runs that a run sheet does not hold. Give the study a formula or a [model].")
     if not problem.inputs.epistemic:
-        return _PLAIN[name](problem)
+        return _PLAIN[name]
     if name not in _NESTED:
         raise InputError(
             f"{name} does not apply, since {listed(problem.inputs.epistemic)} is epistemic. Use mdrm or monte-carlo, "
             "or give that parameter a number."
         )
-    return _NESTED[name](problem)
+    return _NESTED[name]

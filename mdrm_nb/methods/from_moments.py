@@ -10,7 +10,7 @@ import numpy as np
 
 from mdrm_nb.arrays import Array
 from mdrm_nb.display.blocks import Document
-from mdrm_nb.errors import AnalysisError
+from mdrm_nb.errors import NoSpread
 from mdrm_nb.mdrm.moments import MomentValues
 from mdrm_nb.mdrm.probability import Probability
 from mdrm_nb.mdrm.verdict import UNRELIABLE, Verdict
@@ -51,7 +51,8 @@ def moment_answer(
             if central[2] == 0
             else "gets a negative variance from this rule's negative weights"
         )
-        raise AnalysisError(f"{response.name} {fault}, so there is no result. Check the model, or use another method.")
+        message = f"{response.name} {fault}, so there is no result. Check the model, or use another method."
+        raise NoSpread(message, origin if central[2] == 0 else None)
     skewness, kurtosis = float(central[3] / central[2] ** 1.5), float(central[4] / central[2] ** 2)
     mean, std = origin + scale * float(about_origin[1]), scale * math.sqrt(central[2])
     with np.errstate(all="ignore"):

@@ -20,6 +20,7 @@ from mdrm_nb.mdrm.moments import MomentValues
 from mdrm_nb.mdrm.probability import Probability
 from mdrm_nb.mdrm.verdict import CHECKED, MOST_FACTOR, UNCHECKED, UNRELIABLE, Verdict
 from mdrm_nb.methods.empirical import Empirical
+from mdrm_nb.methods.heavy_tails import sample_warnings
 from mdrm_nb.methods.problem import Problem
 from mdrm_nb.methods.result import Answer, Result
 from mdrm_nb.methods.sampling import MOST_KEPT, Tally, sample_chunks
@@ -176,9 +177,8 @@ def monte_carlo(problem: Problem, generator: np.random.Generator | None = None, 
         )
         for tally in tallies.values()
     ]
-    return Result(
-        "monte-carlo", runner.count, _LABELS[settings.sampling], answers, _credit=f"The seed is {settings.seed}."
-    )
+    label, notes = _LABELS[settings.sampling], sample_warnings(problem.inputs, settings.samples)
+    return Result("monte-carlo", runner.count, label, answers, _credit=f"The seed is {settings.seed}.", _notes=notes)
 
 
 def _probability(limit: Limit, hits: int, ties: int, good: int, total: int) -> Probability:

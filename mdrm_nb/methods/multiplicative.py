@@ -6,9 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-from scipy import special
-
 from mdrm_nb.display.blocks import Block, Document, Heading
 from mdrm_nb.display.figures import Picture
 from mdrm_nb.display.table import Table
@@ -18,19 +15,19 @@ from mdrm_nb.mdrm.curve import Curve
 from mdrm_nb.mdrm.design import Design
 from mdrm_nb.mdrm.failure import Failure, curves_to_show
 from mdrm_nb.mdrm.input_grid import InputGrid
-from mdrm_nb.mdrm.interpolation import SCORES
 from mdrm_nb.mdrm.maxent import MaxEnt
 from mdrm_nb.mdrm.moments import Moments
 from mdrm_nb.mdrm.output_grid import OutputGrid
+from mdrm_nb.mdrm.quadrature_check import quadrature_warnings
 from mdrm_nb.mdrm.sensitivity import Sensitivity
 from mdrm_nb.mdrm.surrogate import Surrogate
+from mdrm_nb.methods.no_answer import NoAnswer, each_answer
 from mdrm_nb.methods.problem import Problem
 from mdrm_nb.methods.result import Answer, Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_QUADRATURE_ERROR = 0.05
 _CREDIT = (
     "M-DRM is the method of Zhang and Pandey (2013), set out here after Balomenos (2015). The cut at the medians and "
     "MDRM-G are those of Van Coile, Balomenos, Pandey and Caspeele (2017), and maximum entropy with fractional moments "
@@ -73,21 +70,7 @@ class MdrmAnswer(Answer):
         return super()._warnings() + ([] if self.maxent is None else self.maxent.warnings)
 
     def _cautions(self) -> list[str]:
-        return ([] if self.checks is None else self.checks.warnings) + self._quadrature_warnings()
-
-    def _quadrature_warnings(self) -> list[str]:
-        cuts, near = self.output_grid._cuts, np.abs(SCORES) < 4.01
-        weights, scale = special.softmax(-(SCORES[near] ** 2) / 2), self.surrogate._all.spread
-        smooth = np.array([cut.tabulated[near] for cut in cuts.smooth]) / scale
-        ratio = np.sqrt(
-            ((smooth - (smooth @ weights)[:, None]) ** 2 @ weights).sum() / cuts.central_moments(2, scale).sum()
-        )
-        if abs(ratio - 1) <= _MOST_QUADRATURE_ERROR:
-            return []
-        return [
-            f"The Gauss rule and the interpolated cuts differ by {abs(ratio - 1):.0%} on the spread of "
-            f"{self._response.name}, so its moments are uncertain. Use more points."
-        ]
+        return ([] if self.checks is None else self.checks.warnings) + quadrature_warnings(self.surrogate._all)
 
     def _curves(self) -> dict[str, Curve]:
         return curves_to_show(self.surrogate, self.maxent, self.checks)
@@ -177,6 +160,8 @@ class MdrmResult(Result):
     def _summary_tables(self) -> list[Block]:
         lines = []
         for name, answer in self.responses.items():
+            if isinstance(answer, NoAnswer):
+                continue
             shares = sorted(answer.sensitivity.primary.items(), key=lambda item: -item[1])[:3]
             leading = listed(f"{input_name} ({share:.0%})" for input_name, share in shares if share >= 0.005)
             lines.append(
@@ -193,9 +178,11 @@ def mdrm(problem: Problem) -> MdrmResult:
     settings, runner = problem.settings, problem.runner
     grid = InputGrid(Design(problem.inputs, settings.point_count(), settings.scheme), runner.model, problem.declared)
     out = grid._evaluate(runner)
+    # A response that the form cannot treat is refused before any check run is spent.
     for cuts in out._all.values():
-        cuts.check_form(settings.form)
-    answers = [_answer(out[name], problem) for name in out.responses]
+        if not cuts.constant:
+            cuts.check_form(settings.form)
+    answers = each_answer(problem.responses(out.responses), lambda one: _answer(out[one.name], problem))
     return MdrmResult(
         "mdrm",
         runner.count,

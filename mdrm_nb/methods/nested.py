@@ -12,7 +12,7 @@ from scipy import special
 
 from mdrm_nb.arrays import Array
 from mdrm_nb.display.numbers import number, probability
-from mdrm_nb.errors import AnalysisError, InputError, MdrmError, listed
+from mdrm_nb.errors import AnalysisError, InputError, MdrmError, NoSpread, listed
 from mdrm_nb.inputs.joint import JointInputs
 from mdrm_nb.mdrm.cuts import Cuts
 from mdrm_nb.mdrm.design import Design
@@ -24,11 +24,12 @@ from mdrm_nb.mdrm.verdict import CHECKED, UNCHECKED, UNRELIABLE, Verdict, kinked
 from mdrm_nb.methods.monte_carlo import monte_carlo, within_factor
 from mdrm_nb.methods.multiplicative import mdrm
 from mdrm_nb.methods.nested_answer import BOUNDS, Family, NestedAnswer
+from mdrm_nb.methods.no_answer import NoAnswer, each_answer
 from mdrm_nb.methods.problem import Problem
 from mdrm_nb.methods.result import Result
 from mdrm_nb.methods.sampling import MOST_KEPT
 from mdrm_nb.runs.progress import track
-from mdrm_nb.runs.response import Limit
+from mdrm_nb.runs.response import Limit, Response
 
 # An outer point that carries less of the weight and of the probability than this cannot spoil a verdict.
 _NEGLIGIBLE = 0.01
@@ -40,18 +41,22 @@ def nested_mdrm(problem: Problem) -> Result:
     points = outer.run_points(0, outer.run_count)
     results = _inner(problem, points, mdrm)
     weights = np.bincount(outer.runs.ravel(), outer.weights.ravel(), outer.run_count) / len(outer.inputs)
-    answers = []
-    for name in results[0].responses:
-        family = Family(outer.inputs.names, points, weights, [result[name] for result in results])
 
-        def cuts(values: Sequence[float], family: Family = family) -> Cuts:
+    def answer(response: Response) -> NestedAnswer:
+        family = Family(outer.inputs.names, points, weights, [result[response.name] for result in results])
+        if refusals := [member.refusal for member in family.members if isinstance(member, NoAnswer)]:
+            raise refusals[0] if len(refusals) == len(results) else NoSpread(f"At some outer points, {refusals[0]}")
+
+        def cuts(values: Sequence[float]) -> Cuts:
             return Cuts(outer, problem.runner.model, family.response, np.array(values))
 
         mean, epistemic = _outer_moments(cuts(family.means), family.members[0].moments.form == "product")
         aleatory = _outer_moments(cuts(family.variances), True)[0]
         failure = [_over_grid(family, index, cuts) for index in range(len(family.response.limits))]
-        answers.append(NestedAnswer.of(family, mean, aleatory, epistemic, failure))
-    return Result("mdrm", problem.runner.count, "nested M-DRM", answers, _credit=results[0]._credit)
+        return NestedAnswer.of(family, mean, aleatory, epistemic, failure)
+
+    answers, first = each_answer(problem.responses(results[0].responses), answer), results[0]
+    return Result("mdrm", problem.runner.count, "nested M-DRM", answers, _credit=first._credit, _notes=first._notes)
 
 
 def nested_monte_carlo(problem: Problem) -> Result:

@@ -1,6 +1,6 @@
 """What every method is given."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from mdrm_nb.inputs.joint import JointInputs
@@ -11,12 +11,13 @@ from mdrm_nb.runs.runner import Runner
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """`declared` is empty where a function names its own responses."""
+    """`declared` is empty where a function names its own responses. `warnings` are the study's."""
 
     inputs: JointInputs
     declared: Mapping[str, Response]
     runner: Runner
     settings: Settings
+    warnings: Sequence[str] = ()
 
     def responses(self, returned: Iterable[str]) -> list[Response]:
         return list(self.declared.values()) or [Response(name) for name in returned]

@@ -119,6 +119,10 @@ class Result(Step):
         own = [warning for answer in self._answers for warning in answer._warnings()]
         return [*self._notes, *own, *(self.comparison._cautions(self.method) if self.comparison else [])]
 
+    def _cautions(self) -> list[str]:
+        """The warnings that no verdict carries."""
+        return [*self._notes, *(caution for answer in self._answers for caution in answer._cautions())]
+
     def _extras(self) -> dict[str, Any]:
         return {}
 

@@ -19,6 +19,15 @@ METHODS = (
     *("mdrm", "monte-carlo", "cubature-1", "cubature-2", "cubature-3", "cubature-4", "cubature-5"),
     *("additive", "bivariate", "taylor", "form", "sorm"),
 )
+_OWN_KEYS = {
+    "mdrm": ("points", "scheme", "form", "m", "checks", "refine", "refine_runs"),
+    "monte-carlo": ("samples", "sampling", "seed", "outer_samples"),
+    "additive": ("points",),
+    "bivariate": ("points",),
+    "taylor": ("order", "step"),
+    "form": ("step",),
+    "sorm": ("step",),
+}
 SAMPLINGS = ("crude", "latin-hypercube", "sobol")
 
 
@@ -44,6 +53,26 @@ class Settings:
     def point_count(self, usual: int = 5) -> int:
         """Each method has its own usual number of Gauss points."""
         return self.points or usual
+
+    def ignored(self, epistemic: bool) -> dict[str, str]:
+        """Each setting that is not at its default and yet changes nothing, with the reason."""
+        compared = self.name == "compare" or bool(self.compare)
+        if self.name == "compare":
+            methods = (*(self.compare or METHODS), self.reference)
+        else:
+            methods = (self.name, *self.compare, self.reference) if compared else (self.name,)
+        reasons = {
+            "refine_runs": (not self.refine, "it goes with refine"),
+            "checks": (self.refine, "refining builds on the check runs"),
+            "outer_samples": (not epistemic, "no parameter is epistemic"),
+            "reference": (not compared, "it goes with compare"),
+        }
+        found = {key: reason for key, (applies, reason) in reasons.items() if applies}
+        for key in KEYS:
+            owners = [method for method, keys in _OWN_KEYS.items() if key in keys]
+            if owners and not set(owners) & set(methods):
+                found[key] = f"it is a setting of {', '.join(owners)}"
+        return {key: found[key] for key in KEYS if key in found and getattr(self, key) != getattr(Settings, key)}
 
     def changed(self, changes: Mapping[str, Any]) -> Settings:
         section(changes, KEYS)

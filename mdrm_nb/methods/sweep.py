@@ -13,7 +13,7 @@ from mdrm_nb.display import figures, latex, numbers
 from mdrm_nb.display.blocks import Block, Document, Equation, Notice
 from mdrm_nb.display.step import Step
 from mdrm_nb.display.table import Cell, Table
-from mdrm_nb.errors import AnalysisError, InputError, check_known, located, quoted
+from mdrm_nb.errors import AnalysisError, InputError, check_known, listed, located, quoted
 from mdrm_nb.inputs.values import real
 from mdrm_nb.mdrm.probability import Probability
 from mdrm_nb.mdrm.verdict import CHECKED
@@ -154,7 +154,7 @@ def sweep(
             raise InputError("there are no values. Give a list of them.")
     cases: dict[float, _Case] = {}
     events: list[str] = []
-    notes: list[str] = []
+    cautions: dict[str, list[float]] = {}
 
     def case_at(value: float) -> _Case:
         if value not in cases:
@@ -164,7 +164,8 @@ def sweep(
                 cases[value] = _Case(value, None, 0, str(error).splitlines()[0])
             else:
                 name, entry = _pick(result, response, side)
-                notes.extend(result._notes)
+                for caution in (*result._notes, *result[name]._cautions()):
+                    cautions.setdefault(caution, []).append(value)
                 events.append(f"{name} {entry.side} its limit")
                 cases[value] = _Case(value, entry, result.runs, "" if entry.verdict == CHECKED else entry.reason)
         return cases[value]
@@ -173,9 +174,13 @@ def sweep(
     if not events:
         raise AnalysisError(f"no value of {key} gave a result. At {values[0]:g}: {asked[0].remark}")
     solution = None if target is None else _solve(case_at, asked, target)
+    notes = [
+        caution if len(at) == len(events) else f"At {key} = {listed(map(numbers.number, sorted(at)))}: {caution}"
+        for caution, at in cautions.items()
+    ]
     notes += [] if target is None else _several_crossings(key, asked, target)
     runs = sum(case.runs for case in cases.values())
-    return Sweep(key, target, runs, events[0], asked, solution, tuple(dict.fromkeys(notes)))
+    return Sweep(key, target, runs, events[0], asked, solution, tuple(notes))
 
 
 def _several_crossings(key: str, cases: tuple[_Case, ...], target: float) -> list[str]:

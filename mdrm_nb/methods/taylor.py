@@ -11,7 +11,7 @@ from mdrm_nb.arrays import Array
 from mdrm_nb.display import latex
 from mdrm_nb.display.blocks import Block, Document, Equation
 from mdrm_nb.display.table import Cell, Table, figures
-from mdrm_nb.errors import AnalysisError, InputError, listed
+from mdrm_nb.errors import InputError, NoSpread, listed
 from mdrm_nb.inputs.joint import JointInputs
 from mdrm_nb.inputs.quadrature import standardised_law
 from mdrm_nb.mdrm.assumed import assume
@@ -19,6 +19,7 @@ from mdrm_nb.mdrm.moments import MomentValues
 from mdrm_nb.mdrm.probability import Probability
 from mdrm_nb.mdrm.verdict import UNCHECKED, Verdict
 from mdrm_nb.methods import differences
+from mdrm_nb.methods.no_answer import each_answer
 from mdrm_nb.methods.problem import Problem
 from mdrm_nb.methods.result import Answer, Result
 from mdrm_nb.runs.response import Response
@@ -101,7 +102,7 @@ def taylor(problem: Problem) -> Result:
         raise InputError(f"taylor needs the inputs' moments, and {listed(wild)} has none. Truncate it, or use mdrm.")
     steps = differences.stencil(len(inputs), settings.order == 2)
     values = problem.runner.require(inputs.means + settings.step * inputs.stds * steps, "Derivatives")
-    answers = [_answer(response, values[response.name], problem) for response in problem.responses(values)]
+    answers = each_answer(problem.responses(values), lambda one: _answer(one, values[one.name], problem))
     return Result(
         "taylor", problem.runner.count, f"{('first', 'second')[settings.order - 1]}-order Taylor series", answers
     )
@@ -120,9 +121,8 @@ def _answer(response: Response, values: Array, problem: Problem) -> TaylorAnswer
         second = MomentValues(float(values[0] + np.trace(mixed) / 2), float(max(variance, 0)) ** 0.5, None, None)
     moments = second or first
     if not moments.std > 1e-13 * abs(moments.mean):
-        raise AnalysisError(
-            f"{response.name} is flat at the means, so a Taylor series gives it no spread. Use another method."
-        )
+        message = f"{response.name} is flat at the means, so a Taylor series gives it no spread. Use another method."
+        raise NoSpread(message, None if np.ptp(values) else moments.mean)
     curve = assume("normal", moments, response, "Taylor")
     failure = [Probability(limit, curve._beyond(limit), _NORMAL) for limit in response.limits]
     return TaylorAnswer(response, moments, curve, failure, first, second, inputs, slopes, bends)

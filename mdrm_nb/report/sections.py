@@ -75,7 +75,7 @@ def closing(study: Study, result: Result) -> Document:
 def terminal_summary(study: Study, result: Result, steps: bool) -> str:
     if steps:
         return str(Document(study, *result.explain(), Heading("Summary"), result))
-    indices = [answer.sensitivity for answer in result.responses.values() if hasattr(answer, "sensitivity")]
+    indices = [answer.sensitivity for answer in result.responses.values() if getattr(answer, "sensitivity", None)]
     return str(
         Document(
             Heading(study.title), *result._summary_tables(), *indices, result._compared(), *map(Notice, result.warnings)

@@ -11,6 +11,7 @@ from typing import Any
 from mdrm_nb.errors import InputError, check_known, located
 from mdrm_nb.inputs import families
 from mdrm_nb.inputs.distributions import BY_NAME, Distribution, FromScipy
+from mdrm_nb.inputs.scipy_variable import is_scipy
 from mdrm_nb.methods import settings
 from mdrm_nb.study.definition import RESPONSE_KEYS, SECTIONS, TEXTS
 from mdrm_nb.study.solvers import MODEL_KEYS
@@ -65,7 +66,7 @@ def _set(node: Any, path: list[str], depth: int, value: Any, changes: Mapping[st
     if depth == len(path):
         return value
     key = path[depth]
-    if isinstance(node, FromScipy) or hasattr(node, "dist"):
+    if isinstance(node, FromScipy) or is_scipy(node):
         raise InputError("a SciPy distribution cannot be changed in part. Replace the whole input.")
     if isinstance(node, Distribution):
         node = node._spec()

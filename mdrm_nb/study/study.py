@@ -105,6 +105,7 @@ class Study(View):
         with self._located():
             self._definition = Definition(data, folder)
         self._tables = _copied(data)
+        self._written_method, self._changed_settings = self._definition.settings.name, frozenset[str]()
         if self._definition.inputs.correlations and not isinstance(data["correlations"], list):
             pairs = self._definition.inputs.correlations
             self._tables["correlations"] = [{"between": list(pair.between), "value": pair.value} for pair in pairs]
@@ -148,7 +149,13 @@ class Study(View):
         """A new study with dotted keys of the study file changed, like `{"inputs.fc.mean": 35}`."""
         with self._located():
             data = dotted.changed(self._tables, changes)
-        return self._from_data(data, self._folder, self._origin)
+        study = self._from_data(data, self._folder, self._origin)
+        study._remember(self._written_method, changes)
+        return study
+
+    def _remember(self, written_method: str, changes: Iterable[str]) -> None:
+        self._written_method = written_method
+        self._changed_settings = frozenset(key.removeprefix("method.") for key in changes)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the study as a study file."""
@@ -205,17 +212,16 @@ class Study(View):
         study = self if results is None else self.with_results(results)
         problem = study._problem(options if method is None else {**options, "name": method})
         with closing(problem.runner):
-            result = analyse(problem)
-        return replace(result, _notes=[*study._warnings(), *result._notes])
+            return analyse(problem)
 
     def compare(
         self, methods: Sequence[str] | None = None, *, reference: str | None = None, **options: Any
     ) -> Comparison:
         """Several methods, or all, side by side. Errors are against `reference`: Monte Carlo if it is among them."""
-        chosen = {"compare": methods, "reference": reference}
+        chosen = {"name": "compare", "compare": methods, "reference": reference}
         problem = self._problem(options | {key: value for key, value in chosen.items() if value is not None})
         with closing(problem.runner):
-            return replace(compare(problem), _notes=self._warnings())
+            return compare(problem)
 
     def sweep(
         self,
@@ -250,10 +256,21 @@ class Study(View):
         section(options, (*settings.KEYS, *RUN_KEYS))
         how = read_run_options({key: value for key, value in options.items() if key in RUN_KEYS}, self._usual_store)
         chosen = definition.settings.changed({key: value for key, value in options.items() if key not in RUN_KEYS})
-        return Problem(definition.inputs, definition.responses, Runner(definition.model, how), chosen)
+        warnings = [*self._warnings(), *self._setting_warnings(chosen, options)]
+        return Problem(definition.inputs, definition.responses, Runner(definition.model, how), chosen, warnings)
+
+    def _setting_warnings(self, chosen: settings.Settings, options: Mapping[str, Any]) -> list[str]:
+        """A setting that serves the study's own method is no slip when another method is tried."""
+        epistemic = bool(self._definition.inputs.epistemic)
+        as_written = replace(chosen, name=self._written_method, compare=self._definition.settings.compare)
+        return [
+            f"The setting {key} has no effect here: {reason}."
+            for key, reason in chosen.ignored(epistemic).items()
+            if key in options or key in self._changed_settings or key in as_written.ignored(epistemic)
+        ]
 
     def _warnings(self) -> list[str]:
-        warnings = []
+        warnings = [warning for name, one in self.inputs.items() for warning in one._warnings(name)]
         if unused := self._definition.model.unused_inputs():
             warnings.append(f"The model does not use {listed(unused)}. Check it, or remove the input to save runs.")
         if wild := self._definition.inputs.without_moments():

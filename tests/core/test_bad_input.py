@@ -27,7 +27,7 @@ FC = 'distribution = "normal", mean = 31, std = 3.57'
         (FC, 'distribution = "lognormal", mean = 31, log_std = 0.1', "mix different parameter forms"),
         (FC, 'distribution = "lognormal", mean = -31, std = 1', "mean must be positive"),
         (FC, 'distribution = "nromal", mean = 31, std = 1', "Did you mean 'normal'"),
-        (FC, FC + ", truncate_below = 500", "leaves no probability"),
+        (FC, 'distribution = "uniform", lower = 2, upper = 5, truncate_below = 6', "leaves no probability"),
         ('"Slab"', "“Slab”", "line 1.*straight quotes"),
         ("[inputs]", "[input]", "Did you mean 'inputs'"),
         ("fails_below", "fail_below", r"responses\.V: .*Did you mean 'fails_below'"),

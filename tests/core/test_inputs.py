@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 from pytest import approx
-from scipy import stats
+from scipy import special, stats
 
 import mdrm_nb as md
 from mdrm_nb.inputs.formula import Formula
@@ -124,3 +124,60 @@ def test_a_saved_study_loads_the_same(tmp_path):
 def test_a_histogram_is_an_input_as_it_is():
     histogram = stats.rv_histogram(([1, 1], [0, 1, 2]))
     assert md.Study({"x": histogram}, "x").inputs["x"].std == approx(2 / 12**0.5)
+
+
+@pytest.mark.parametrize(
+    ("ours", "parent", "bounds"),
+    [
+        (md.Normal, stats.norm(50, 1), (3, 4)),
+        (md.Normal, stats.norm(50, 1), (100, 101)),
+        (md.Gamma, stats.gamma(2500, scale=0.02), (3, 4)),
+        (md.Gumbel, stats.gumbel_r(50 - np.euler_gamma * 6**0.5 / np.pi, 6**0.5 / np.pi), (42, 43)),
+    ],
+)
+def test_truncation_far_out_in_a_tail(ours, parent, bounds):
+    x = np.linspace(*bounds, 4_000_001)
+    weights = special.softmax(parent.logpdf((x[1:] + x[:-1]) / 2))
+    mean = weights @ (x[1:] + x[:-1]) / 2
+    std = math.sqrt(weights @ ((x[1:] + x[:-1]) / 2 - mean) ** 2)
+    given = ours(mean=50, std=1, truncate_below=bounds[0], truncate_above=bounds[1])
+    result = md.Study({"x": given}, "x").analyze()
+    assert (given.mean - mean) / std == approx(0, abs=1e-3) and given.std == approx(std, rel=1e-3)
+    assert result["Y"].moments.std == approx(std, rel=2e-3) and "under a millionth" in result.warnings[0]
+
+
+def test_a_far_truncation_with_an_open_end():
+    ours, theirs = md.Normal(31, 3.57, truncate_below=500), stats.truncnorm(469 / 3.57, np.inf, 31, 3.57)
+    entry = md.Study({"x": ours}, "x", fails_above=theirs.isf(1e-4)).analyze()["Y"].failure[0]
+    assert entry.probability == approx(1e-4, rel=0.01)
+
+
+@pytest.mark.parametrize("scheme", ["mean", "median"])
+@pytest.mark.parametrize(
+    ("newer", "frozen"),
+    [
+        (lambda: stats.Normal(mu=3, sigma=2), stats.norm(3, 2)),
+        (lambda: stats.Normal(), stats.norm()),
+        (lambda: stats.Uniform(a=1, b=4), stats.uniform(1, 3)),
+        (lambda: stats.exp(stats.Normal(mu=0, sigma=0.3)), stats.lognorm(0.3)),
+        (lambda: 2 * stats.make_distribution(stats.gamma)(a=3) + 1, stats.gamma(3, 1, 2)),
+        (lambda: stats.truncate(stats.Normal(), -1, 2), stats.truncnorm(-1, 2)),
+        (lambda: stats.Mixture([stats.Normal(mu=1, sigma=2)] * 2), stats.norm(1, 2)),
+    ],
+)
+def test_scipys_newer_classes(newer, frozen, scheme):
+    ours, theirs = (md.Study({"x": one}, "x") for one in (newer(), frozen))
+    assert (ours.inputs["x"].mean, ours.inputs["x"].std) == approx((frozen.mean(), frozen.std()))
+    assert ours.input_grid(5, scheme).evaluate().cuts["x"] == approx(theirs.input_grid(5, scheme).evaluate().cuts["x"])
+    assert ours.analyze("monte-carlo", samples=2000)["Y"].moments.std == approx(frozen.std(), rel=0.1)
+    assert "scipy.stats." in str(ours) and len(ours.hash) == 64
+
+
+def test_newer_classes_that_are_no_single_continuous_distribution():
+    with pytest.raises(md.InputError, match="several distributions"):
+        md.Study({"x": stats.Normal(mu=[1, 2], sigma=1)}, "x")
+    with pytest.raises(md.InputError, match="not a frozen continuous"):
+        md.Study({"x": stats.Normal}, "x")
+    if hasattr(stats, "Binomial"):
+        with pytest.raises(md.InputError, match="is discrete"):
+            md.Study({"x": stats.Binomial(n=5, p=0.3)}, "x")

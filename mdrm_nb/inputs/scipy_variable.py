@@ -1,0 +1,50 @@
+"""SciPy's newer distribution classes, such as `scipy.stats.Normal`, in the shape of its frozen ones."""
+
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from mdrm_nb.errors import InputError, quoted
+
+
+def is_scipy(value: object) -> bool:
+    """Whether this is a SciPy distribution of either kind."""
+    return hasattr(value, "dist") or hasattr(value, "icdf")
+
+
+def as_frozen(value: Any) -> Any:
+    """A frozen `rv_continuous` for a histogram or one of the newer classes; anything else as it is."""
+    if isinstance(value, stats.rv_histogram):
+        return value.freeze()
+    if isinstance(value, type) or not hasattr(value, "icdf"):
+        return value
+    median = value.icdf(0.5)
+    if np.ndim(median):
+        raise InputError(f"{quoted(value)} holds several distributions. Give each input one of its own.")
+    if np.isinf(value.pdf(median)):
+        raise InputError(f"{quoted(value)} is discrete. Use a continuous distribution, or sweep a constant.")
+    # These two have a Gauss rule and exact formulas of their own.
+    if isinstance(value, stats.Normal):
+        return stats.norm(float(value.mu), float(value.sigma))
+    if isinstance(value, stats.Uniform):
+        return stats.uniform(float(value.a), float(value.b - value.a))
+    return _as_family(value).freeze()
+
+
+def _as_family(variable: Any) -> Any:
+    class Family(stats.rv_continuous):
+        _pdf, _cdf, _sf, _ppf, _isf = map(
+            _of_one_argument, (variable.pdf, variable.cdf, variable.ccdf, variable.icdf, variable.iccdf)
+        )
+
+        def _stats(self) -> tuple[float, float, None, None]:
+            return variable.mean(), variable.variance(), None, None
+
+    lower, upper = variable.support()
+    return Family(a=lower, b=upper, name=" ".join(str(variable).split()))
+
+
+def _of_one_argument(function: Any) -> Any:
+    """SciPy takes any further argument of these methods for a shape parameter."""
+    return lambda self, x: function(x)
