@@ -3,6 +3,7 @@
 import codecs
 import hashlib
 import os
+import re
 import secrets
 import shutil
 from contextlib import suppress
@@ -17,6 +18,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+# What Windows-1252 text does not spell in UTF-8 by accident, as its ß“ and É» do: a Latin, Greek or Cyrillic letter,
+# a sign, or two characters of another script in a row.
+_SURELY_UTF8 = re.compile(r"[\x80-\u017f\u0370-\u045f\u1e00-\u2bff]|[^\x00-\x7f\udc80-\udcff]{2}")
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
 
 
 def shipped(folder: str) -> Path:
@@ -50,13 +55,24 @@ def decode(data: bytes) -> str:
     """Text with plain line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
     for encoding in _likely_encodings(data):
         try:
-            text = data.decode(encoding)
+            text = _utf8_with_strays(data) if encoding.startswith("utf-8") else data.decode(encoding)
         except UnicodeError:
             continue
         text = text.lstrip("\ufeff").rstrip("\x1a\x00")
         if "\x00" not in text:
             return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     raise InputError("this is not a text file in a known encoding. Save it as UTF-8.")
+
+
+def _utf8_with_strays(data: bytes) -> str:
+    """A byte that another editor left in a UTF-8 file is read as Windows-1252, and the rest stays UTF-8."""
+    try:
+        return data.decode("utf-8")
+    except UnicodeError:
+        text = data.decode("utf-8", "surrogateescape")
+        if data.startswith(codecs.BOM_UTF8) or _SURELY_UTF8.search(text):
+            return text.translate(_STRAY_BYTES)
+        raise
 
 
 def _likely_encodings(data: bytes) -> list[str]:
@@ -89,7 +105,7 @@ def make_folder(path: Path) -> None:
 def write_whole(path: Path, data: bytes) -> None:
     """Replace `path` in one step, so that a failure leaves the old file as it was."""
     # A shared file stays shared: a link is followed, and permissions are kept.
-    target = Path(os.path.realpath(path)) if os.path.isfile(path) else path
+    target = Path(os.path.realpath(path)) if os.path.islink(path) and os.path.isfile(path) else path
     draft = target.with_name(f".{secrets.token_hex(6)}.part")
     try:
         try:
