@@ -41,7 +41,7 @@ def report(study: str, output: Path, template: Path | None, solutions: bool, **f
 def batch(
     study: str, cases: Path, output: Path, kind: str, template: Path | None, solutions: bool, **flags: Any
 ) -> None:
-    """Write one report for each row of CASES (.csv or .xlsx), and a summary that links them."""
+    """Write one report for each row of CASES (.csv, .xlsx or .ods), and a summary that links them."""
     from mdrm_nb.report.batch import SUMMARY, write_batch
     from mdrm_nb.report.build import Job
 

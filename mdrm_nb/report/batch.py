@@ -15,16 +15,13 @@ import nbformat
 
 from mdrm_nb.display.blocks import Document, Heading
 from mdrm_nb.display.table import Cell, Table, figures
-from mdrm_nb.errors import InputError, MdrmError, located
+from mdrm_nb.errors import MdrmError
 from mdrm_nb.files import make_folder, write_whole
 from mdrm_nb.mdrm.probability import resolved
 from mdrm_nb.report.build import Job
-from mdrm_nb.runs.cell_numbers import Marks, read_decimal
-from mdrm_nb.runs.spreadsheet import Row, Unsaved, cell_text, read_spreadsheet
-from mdrm_nb.study.changes import takes_text
+from mdrm_nb.report.case_sheet import CaseSheet
 
 SUMMARY = "index.html"
-_NAME_HEADINGS = ("case", "name")
 _RESERVED = re.compile(r"index|summary|con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 
 
@@ -39,47 +36,17 @@ class _Case:
 
 def write_batch(job: Job, cases: Path, folder: Path, suffix: str, announce: Callable[[str], object]) -> list[str]:
     """Returns the fault of each row that gave no report."""
-    is_key, is_text = job.parameter_tests(takes_text)
-
-    def header_score(texts: list[str]) -> int:
-        return sum(text.lower() in _NAME_HEADINGS or is_key(text) for text in texts)
-
-    with located(str(cases)):
-        sheet = read_spreadsheet(cases, header_score, "a row of parameter names, like: case, inputs.fc.mean")
-        headings, body = sheet.headings, sheet.body()
-        if twice := [text for text in headings if text and headings.count(text) > 1]:
-            raise InputError(f"the heading {twice[0]} appears twice. Keep one.")
-        if not body:
-            raise InputError("there are no cases under the headings. Add one row for each.")
-    naming = next((column for column, text in enumerate(headings) if text.lower() in _NAME_HEADINGS), None)
-    keys = {column: text for column, text in enumerate(headings) if text and column != naming}
-    marks = {column: Marks.of(row[column] for _, row in body) for column in keys}
-    all_marks = Marks.of(row[column] for _, row in body for column in keys if not is_text(keys[column]))
-
-    def parameters(row: Row) -> dict[str, Any]:
-        found = {}
-        for column, key in keys.items():
-            if text := cell_text(row[column]):
-                is_number = isinstance(row[column], Unsaved) or (
-                    not is_text(key) and re.fullmatch(r"[-+−]?[\d.,]+([eEdD][-+]?\d+)?", text)
-                )
-                with located(key):
-                    found[key] = (
-                        f"{float(read_decimal(row[column], marks[column], all_marks)):.15g}" if is_number else text
-                    )
-                if key == "model.results":
-                    found[key] = str(cases.parent / text)
-        return found
-
+    sheet = CaseSheet(cases, job)
+    for note in sheet.notes:
+        announce(note)
     make_folder(folder)
     done: list[_Case] = []
-    for line, row in body:
-        name = cell_text(row[naming]) if naming is not None else ""
-        case = _Case(name or f"row {line}", [cell_text(row[column]) for column in keys])
-        announce(f"[{len(done) + 1}/{len(body)}] {case.name}")
+    for line, row in sheet.rows:
+        case = _Case(sheet.name(row) or f"row {line}", sheet.given(row))
+        announce(f"[{len(done) + 1}/{len(sheet.rows)}] {case.name}")
         file = _file_name(case.name, suffix, {other.file.casefold() for other in done})
         try:
-            own = replace(job, parameters={**job.parameters, **parameters(row)}, case=case.name)
+            own = replace(job, parameters={**job.parameters, **sheet.parameters(line, row)}, case=case.name)
             notebook = own.execute()
             write_whole(folder / file, own.export(notebook, suffix)[0])
             case.file, case.results = file, _headline(notebook)
@@ -89,7 +56,7 @@ def write_batch(job: Job, cases: Path, folder: Path, suffix: str, announce: Call
             with suppress(OSError):
                 (folder / file).replace((folder / file).with_suffix(f".outdated{suffix}"))
         done.append(case)
-    _write_summary(job, done, list(keys.values()), folder)
+    _write_summary(job, done, sheet, folder)
     return [case.fault for case in done if case.fault]
 
 
@@ -123,12 +90,12 @@ def _headline(notebook: Any) -> dict[str, Cell]:
     return cells | {"Warnings": len(record["warnings"])}
 
 
-def _write_summary(job: Job, cases: list[_Case], keys: list[str], folder: Path) -> None:
+def _write_summary(job: Job, cases: list[_Case], sheet: CaseSheet, folder: Path) -> None:
     found = list(dict.fromkeys(heading for case in cases for heading in case.results))
     rows: list[list[Cell]] = [
         [case.name, *case.given, *map(case.results.get, found), case.file, case.fault] for case in cases
     ]
-    table = Table("Cases", ["Case", *keys, *found, "Report", "Fault"], rows)._without_empty_columns()
+    table = Table("Cases", ["Case", *sheet.shown.values(), *found, "Report", "Fault"], rows)._without_empty_columns()
     table.to_csv(folder / "summary.csv")
     html = table._html()
     for case in (case for case in cases if case.file):
@@ -138,6 +105,7 @@ def _write_summary(job: Job, cases: list[_Case], keys: list[str], folder: Path) 
     opening = Document(
         Heading(f"Cases of {Path(str(job.source)).stem}", 1),
         f"{sum(bool(c.file) for c in cases)} of {len(cases)} gave a report.",
+        *sheet.notes,
     )
     outputs = [
         nbformat.v4.new_output("display_data", data)

@@ -5,40 +5,78 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
 from mdrm_nb.errors import InputError, quoted
-from mdrm_nb.runs.spreadsheet import Unsaved, cell_text
+from mdrm_nb.runs.cells import Percentage, Unsaved, cell_text
 
 _NUMBER = re.compile(r"([-+]?)([0-9.,]*[0-9][0-9.,]*)(?:[eEdD]([-+]?[0-9]{1,3}))?")
-_GROUPED = {mark: re.compile(rf"[1-9][0-9]{{0,2}}(?:[{mark}][0-9]{{3}})+") for mark in ".,"}
-_SPACED = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:[ \u00a0\u202f\u2009'’][0-9]{3})+(?:[.,][0-9]*)?")
+# In threes, or in India's twos and a last three.
+_GROUPED = {
+    ".": re.compile(r"[1-9][0-9]{0,2}(?:\.[0-9]{3})+"),
+    ",": re.compile(r"[1-9][0-9]{0,2}(?:,[0-9]{3})+|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}"),
+}
+_GAP = r"[ \u00a0\u2000-\u200a\u202f'’ʼ´]"
+_SPACED = re.compile(rf"[-+]?[1-9][0-9]{{0,2}}(?:{_GAP}[0-9]{{3}})+(?:[.,][0-9]*)?")
 _OTHER = {".": ",", ",": "."}
+# What follows a decimal comma.
+DECIMALS = re.compile(r"\d+([eEdD][-+]?\d+)?")
+_NO_UNIT = ("", "-", "–", "1")
 
 
 @dataclass(frozen=True)
 class Marks:
-    """The decimal marks, and the thousands marks, that some cells show beyond doubt."""
+    """The decimal marks, and the thousands marks, that some cells show beyond doubt.
+
+    `has_hundreds` says that one of them is a whole number just too short for a thousands mark.
+    """
 
     decimal: frozenset[str] = frozenset()
     thousands: frozenset[str] = frozenset()
+    has_hundreds: bool = False
 
     @classmethod
     def of(cls, cells: Iterable[Any]) -> Marks:
-        decimal, thousands = set(), set()
+        decimal, thousands, has_hundreds = set(), set(), False
         for cell in cells:
             if isinstance(cell, str) and (match := _match(cell)) and not _is_doubtful(match):
                 mark = _decimal_mark(match[2])
                 decimal |= {mark} & set(match[2])
                 thousands |= {_OTHER[mark]} & set(match[2])
-        return cls(frozenset(decimal), frozenset(thousands))
+                has_hundreds |= len(match[2]) == 3 and match[2].isdigit()
+        return cls(frozenset(decimal), frozenset(thousands), has_hundreds)
+
+    def trusting(self, cells: Iterable[Any]) -> Marks:
+        """For cells known to keep to the one decimal mark seen: any other mark in them is for thousands."""
+        if len(self.decimal) != 1:
+            return self
+        matches = [_match(cell) for cell in cells if isinstance(cell, str)]
+        doubtful = {match[2][-4] for match in matches if match and _is_doubtful(match)}
+        return replace(self, thousands=self.thousands | (doubtful - self.decimal))
 
 
 def _match(cell: str) -> re.Match[str] | None:
-    text = cell_text(cell).replace("−", "-").replace("–", "-").removeprefix("'")
-    return _NUMBER.fullmatch(re.sub(r"[^-+0-9.,]", "", text) if _SPACED.fullmatch(text) else text)
+    text = cell_text(cell).replace("−", "-").replace("–", "-").removeprefix("'").removesuffix("%").rstrip()
+    return _NUMBER.fullmatch(re.sub(_GAP, "", text) if _SPACED.fullmatch(text) else text)
+
+
+def is_number(cell: Any) -> bool:
+    """Whether the cell is a number under either decimal mark. A date such as 21.12.2026 is not."""
+    if not isinstance(cell, str):
+        return isinstance(cell, int | float) and not isinstance(cell, bool) and math.isfinite(cell)
+    match = _match(cell)
+    return match is not None and _with_mark(match, _decimal_mark(match[2])) is not None
+
+
+def is_percentage(cell: Any) -> bool:
+    return isinstance(cell, Percentage) or cell_text(cell).endswith("%")
+
+
+def may_be_split(first: str, second: str) -> bool:
+    """Whether two cells of text could be the parts of one number, cut at its comma."""
+    return bool(re.fullmatch(r"[-+−]?[0-9]+", first)) and second[:1].isdigit() and is_number(f"{first},{second}")
 
 
 def _is_doubtful(match: re.Match[str]) -> bool:
@@ -51,23 +89,40 @@ def _decimal_mark(digits: str) -> str:
     return _OTHER[last] if digits.count(last) > 1 else last
 
 
-def read_decimal(cell: Any, column: Marks, whole_file: Marks) -> Decimal:
-    """The number with the digits that it was written with."""
+def read_decimal(cell: Any, column: Marks, whole_file: Marks, unit: str = "") -> Decimal:
+    """The number with the digits that it was written with. 15% is 0.15, or 15 where the `unit` is %."""
+    number = _as_written(cell, column, whole_file)
+    if not is_percentage(cell):
+        return number
+    percent = number.scaleb(2) if isinstance(cell, Percentage) else number
+    if unit == "%":
+        return percent
+    if unit in _NO_UNIT:
+        return percent.scaleb(-2)
+    raise InputError(f"{percent:f}% is a percentage, but the study has this in {unit}. Enter the number in {unit}.")
+
+
+def _as_written(cell: Any, column: Marks, whole_file: Marks) -> Decimal:
     if isinstance(cell, Unsaved):
         raise InputError(
             f"the formula {quoted(str(cell))} has no saved value. Open the file in a spreadsheet program and save it."
         )
-    if isinstance(cell, int | float) and not isinstance(cell, bool) and math.isfinite(cell):
+    if not isinstance(cell, str) and is_number(cell):
         return Decimal(repr(cell))
-    match = _match(cell) if isinstance(cell, str) else None
-    if match is not None:
+    if isinstance(cell, str) and (match := _match(cell)):
         mark = _settled(match[2], column, whole_file) if _is_doubtful(match) else _decimal_mark(match[2])
-        whole, _, fraction = match[2].partition(mark)
-        if (_OTHER[mark] not in whole or _GROUPED[_OTHER[mark]].fullmatch(whole)) and not set(fraction) & set(".,"):
-            number = Decimal(f"{match[1]}{whole.replace(_OTHER[mark], '') or 0}.{fraction}e{match[3] or 0}")
-            if math.isfinite(number):
-                return number
+        if (number := _with_mark(match, mark)) is not None:
+            return number
     raise InputError(f"{quoted(cell_text(cell))} is not a number. Enter the number alone, with no unit or remark.")
+
+
+def _with_mark(match: re.Match[str], mark: str) -> Decimal | None:
+    """The number, if it is a sound one with this decimal mark."""
+    whole, _, fraction = match[2].partition(mark)
+    if (_OTHER[mark] in whole and not _GROUPED[_OTHER[mark]].fullmatch(whole)) or set(fraction) & set(".,"):
+        return None
+    number = Decimal(f"{match[1]}{whole.replace(_OTHER[mark], '') or 0}.{fraction}e{match[3] or 0}")
+    return number if math.isfinite(number) else None
 
 
 def _settled(digits: str, column: Marks, whole_file: Marks) -> str:
@@ -78,6 +133,10 @@ def _settled(digits: str, column: Marks, whole_file: Marks) -> str:
     seen = column.decimal or whole_file.decimal
     if (seen == {mark} or (not seen and mark == ".")) and mark not in column.thousands | whole_file.thousands:
         return mark
+    # The other decimal mark alone is not enough, since a solver's 1.283 may have been pasted among decimal commas.
+    is_grouped = mark in whole_file.thousands or (column.has_hundreds and not column.decimal)
+    if whole_file.decimal == {_OTHER[mark]} and is_grouped:
+        return _OTHER[mark]
     raise InputError(
         f"{digits} is ambiguous: it could be {digits.replace(mark, '')} or {digits[:-4]} and a fraction. "
         f"Write {digits.replace(mark, '')} or {digits}0."

@@ -16,8 +16,10 @@ from mdrm_nb.arrays import Array
 from mdrm_nb.display.table import headed
 from mdrm_nb.errors import InputError, listed, located, quoted, suggestion
 from mdrm_nb.inputs.values import same_letters
-from mdrm_nb.runs.cell_numbers import Marks, read_decimal
-from mdrm_nb.runs.spreadsheet import DECIMALS, cell_text, read_spreadsheet
+from mdrm_nb.runs.cell_numbers import DECIMALS, Marks, is_number, may_be_split, read_decimal
+from mdrm_nb.runs.cells import Percentage, Row, cell_text
+from mdrm_nb.runs.spreadsheet import is_total, read_spreadsheet
+from mdrm_nb.runs.units import same_but_for_case, same_unit
 
 RUN = "run"
 # What to enter for a check run that the solver could not finish.
@@ -43,7 +45,7 @@ class SheetRow:
 
 
 class RunSheet:
-    """`inputs` and `responses` map names to units."""
+    """`inputs` and `responses` map names to units. `warnings` tell of numbers in the sheet that are not used."""
 
     def __init__(self, path: Path, inputs: Mapping[str, str], responses: Mapping[str, str]) -> None:
         self.path, self.inputs, self.responses = path, inputs, responses
@@ -61,49 +63,82 @@ class RunSheet:
             body = [(line, row) for line, row in lines if self._is_run(row)]
             self._check_units_row(units, lines[: lines.index(body[0])] if body else [])
             self._check_split_results(body)
-            self.marks = Marks.of(row[column] for _, row in body for column in self.columns.values())
+            marks = Marks.of(row[column] for _, row in body for column in self.columns.values())
+            # Inputs can be trusted, since each is then verified against its planned value.
+            self.marks = marks.trusting(row[self.columns[name]] for _, row in body for name in inputs)
             self.rows = self._read_rows(body)
+        self.warnings = self._unused_numbers(lines)
 
-    def _is_run(self, row: list[object]) -> bool:
+    def _is_run(self, row: Row) -> bool:
         """A row of units or a remark has no run number and no input."""
-        texts = [cell_text(row[self.columns[name]]) for name in (RUN, *self.inputs)]
-        return any(re.fullmatch(r"[-+−'.,\s]*[0-9][-+0-9.,eEdD\s]*", text) for text in texts)
+        cells = [row[self.columns[name]] for name in (RUN, *self.inputs)]
+        if not is_number(cells[0]) and any(map(is_total, row)):
+            return False
+        return any(re.fullmatch(r"[-+−'.,\s]*[0-9][-+0-9.,eEdD\s]*", cell_text(cell)) for cell in cells)
 
-    def _check_units_row(self, units: Mapping[str, str], above: list[tuple[int, list[object]]]) -> None:
+    def _unused_numbers(self, lines: list[tuple[int, Row]]) -> list[str]:
+        warnings, runs = [], {row.line for row in self.rows.values()}
+        if others := [
+            str(line)
+            for line, row in lines
+            if line not in runs and any(is_number(row[column]) for column in self.columns.values())
+        ]:
+            warnings.append(f"Row {listed(others)} in {self.path.name} is not used: it has numbers, but no run number.")
+        if aside := [str(line) for line, _ in lines if self.file.numbers_aside(line)]:
+            warnings.append(
+                f"Row {listed(aside)} in {self.path.name} has a number beyond the last heading, which is not used. "
+                "Give its column a heading, if it belongs there."
+            )
+        return warnings
+
+    def _check_units_row(self, units: Mapping[str, str], above: list[tuple[int, Row]]) -> None:
         """Above the runs, a row gives units if one cell is its column's unit, or if every cell looks like one."""
         for line, row in above:
             texts = {
                 name: text for name, column in self.columns.items() if units[name] and (text := cell_text(row[column]))
             }
             bare = {name: text[1:-1] if text[0] + text[-1] in ("()", "[]") else text for name, text in texts.items()}
-            wrong = [name for name in bare if bare[name].strip("-–") and not _same_unit(bare[name], units[name])]
-            if wrong and (len(wrong) < len(bare) or all(len(texts[n]) <= 3 or texts[n] != bare[n] for n in wrong)):
+            wrong = [name for name in bare if bare[name].strip("-–") and not same_unit(bare[name], units[name])]
+            is_unit = [len(texts[n]) <= 3 or texts[n] != bare[n] or same_but_for_case(bare[n], units[n]) for n in wrong]
+            if wrong and (len(wrong) < len(bare) or all(is_unit)):
                 name = wrong[0]
                 raise InputError(
                     f"row {line}: {name} is in {quoted(bare[name])}, but the study has it in {units[name]}. Convert "
                     "the column, and mend its unit."
                 )
 
-    def _check_split_results(self, body: list[tuple[int, list[object]]]) -> None:
-        """In a file with commas between cells, a decimal comma spills a result into a spare column."""
-        if self.file.page or self.file.delimiter != ",":
-            return
-        for name in self.responses:
-            column = self.columns[name]
-            if column + 1 in self.columns.values():
-                continue
-            pairs = [
-                (line, cell_text(row[column]), cell_text(row[column + 1])) for line, row in body if row[column + 1 :]
-            ]
-            before_digits = [pair for pair in pairs if pair[1] and len(pair[2]) > 2 and DECIMALS.fullmatch(pair[2])]
-            if before_digits and all(re.fullmatch(r"[-+]?\d+", result) for _, result, _ in before_digits):
-                line, result, spilt = before_digits[0]
-                raise InputError(
-                    f"row {line}: {name} may be {result} or {result},{spilt} with a decimal comma. Write it with a "
-                    "decimal point, or save with semicolons."
-                )
+    def _check_split_results(self, body: list[tuple[int, Row]]) -> None:
+        """In a file with commas between cells, a result's own comma spills it into the next column."""
+        results = [self.columns[name] for name in self.responses]
+        for line, _ in body:
+            with located(f"row {line}"):
+                self.file.check_not_spilt(line, results)
+        for column in results:
+            if self.file.has_commas_between_cells and column + 1 not in self.columns.values():
+                for line in self._spilt_into_spare(body, column):
+                    with located(f"row {line}"):
+                        self.file.check_not_split(line, [column])
 
-    def _read_rows(self, body: list[tuple[int, list[object]]]) -> dict[int, SheetRow]:
+    def _spilt_into_spare(self, body: list[tuple[int, Row]], column: int) -> list[int]:
+        """The rows where the next column's number may be the rest of a result, and not a record of its own."""
+        pairs = {
+            line: (cell_text(row[column]), cell_text(row[column + 1]))
+            for line, row in body
+            if row[column + 1 :] and cell_text(row[column]) and is_number(row[column + 1])
+        }
+        long = [line for line, (_, rest) in pairs.items() if len(rest) > 2 and DECIMALS.fullmatch(rest)]
+        if long and all(may_be_split(*pairs[line]) for line in long):
+            return long
+        if not all(may_be_split(*pair) for pair in pairs.values()):
+            return []
+        # A short whole number is as likely a count, unless its row has a cell too many.
+        return [
+            line
+            for line, (_, rest) in pairs.items()
+            if not rest.isdigit() or len(self.file.rows[line - 1]) > len(self.file.rows[self.file.header])
+        ]
+
+    def _read_rows(self, body: list[tuple[int, Row]]) -> dict[int, SheetRow]:
         numbers = {name: self._read_column(name, body) for name in self.columns}
         values = np.array([[float(number) for number in numbers[name]] for name in self.inputs]).T
         rounding = np.array([_rounding(numbers[name]) for name in self.inputs]).T
@@ -120,8 +155,9 @@ class RunSheet:
             rows[int(run)] = SheetRow(line, values[index], rounding[index], results)
         return rows
 
-    def _read_column(self, name: str, body: list[tuple[int, list[object]]]) -> list[Decimal]:
+    def _read_column(self, name: str, body: list[tuple[int, Row]]) -> list[Decimal]:
         column = self.columns[name]
+        unit = self.responses.get(name) or self.inputs.get(name, "")
         marks, numbers = Marks.of(row[column] for _, row in body), []
         for line, row in body:
             text, run = cell_text(row[column]), cell_text(row[self.columns[RUN]])
@@ -131,7 +167,9 @@ class RunSheet:
             with located(f"row {line}{f' (run {run[:12]})' if run and name != RUN else ''}, column {name}"):
                 if not text:
                     raise InputError("the cell is empty. Restore it from a fresh plan.")
-                numbers.append(read_decimal(row[column], marks, self.marks))
+                # A workbook may well show a strain in mm/mm as a percentage.
+                cell = float(row[column]) if isinstance(row[column], Percentage) and unit != "%" else row[column]
+                numbers.append(read_decimal(cell, marks, self.marks, unit))
         return numbers
 
 
@@ -179,19 +217,13 @@ def _find_columns(headings: list[str], units: Mapping[str, str]) -> dict[str, in
     return {name: columns[name] for name in units}
 
 
-def _same_unit(written: str, unit: str) -> bool:
-    written, unit = (_folded(text).replace(" ", "").replace("^", "") for text in (written, unit))
-    # A code page turns a character that it lacks into a question mark.
-    return bool(re.fullmatch(re.escape(written).replace(r"\?", "."), unit))
-
-
 def _check_unit(name: str, unit: str, heading: str) -> None:
     if not unit or _folded(heading) == _folded(name):
         return
     rest = heading[len(name) :].strip(" ,:")
     bracketed = _HEADING.fullmatch(rest)
     written = (bracketed["round"] or bracketed["square"] or "") if bracketed else rest.removeprefix("in ")
-    if written and not _same_unit(written, unit):
+    if written and not same_unit(written, unit):
         raise InputError(
             f"the column {quoted(heading)} is not in {unit}, as the study has it. Convert it, and head it "
             f"{headed(name, unit)!r}."

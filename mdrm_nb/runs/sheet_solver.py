@@ -158,7 +158,7 @@ class VerifiedSheet(SheetSolver):
 
     @property
     def warnings(self) -> list[str]:
-        name, warnings = self.sheet.path.name, []
+        name, warnings = self.sheet.path.name, list(self.sheet.warnings)
         empty = [run for run in sorted(self._taken) if not self._spare[run].entered]
         if self.wanted:
             warnings.append(

@@ -1,77 +1,114 @@
-"""A CSV or xlsx file as rows of cells, however it was saved; and rows written back."""
+"""A CSV file or a workbook as rows of cells, however it was saved; and rows written back."""
 
 from __future__ import annotations
 
 import csv
 import io
 import re
-import warnings
 import zipfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from mdrm_nb.display.table import inert
-from mdrm_nb.errors import InputError, listed
+from mdrm_nb.errors import InputError, listed, quoted
 from mdrm_nb.files import decode, read_bytes
+from mdrm_nb.runs import ods, xlsx
+from mdrm_nb.runs.cell_numbers import is_number, may_be_split
+from mdrm_nb.runs.cells import MOST_COLUMNS, MOST_ROWS, Row, cell_text
 
 MOST_BYTES = 400_000_000
-SUFFIXES = (".csv", ".xlsx")
+SUFFIXES = (".csv", ".xlsx", ".ods")
+_WORKBOOKS = {".xlsx": xlsx, ".ods": ods}
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN = 200
-_EXCEL_COLUMNS = 16_384
-# The full-width digits, letters and brackets of East Asian keyboards.
-_NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
-# What follows a decimal comma.
-DECIMALS = re.compile(r"\d+([eEdD][-+]?\d+)?")
-Row = list[Any]
-
-
-class Unsaved(str):
-    """A formula whose value the spreadsheet program did not save."""
+_TOTAL = re.compile(
+    r"(?:grand |sub-?)?totals?|sum|summe|gesamt(?:summe|ergebnis)?|somme|suma|soma|totale|totaal|[Σ∑]|итого|合计|合計",
+    re.IGNORECASE,
+)
+_COMMA_MEND = "Use decimal points and no thousands commas, or save with semicolons."
 
 
 @dataclass(frozen=True)
 class Spreadsheet:
-    """`rows[header]` holds the headings. A cell is text, a number or None. `page` is empty for CSV."""
+    """`rows[header]` holds the headings, and the last row is not blank. A cell is text, a number or None.
+
+    `kind` is one of SUFFIXES. A workbook has a `page`, and a CSV file a `delimiter`.
+    """
 
     data: bytes
     rows: list[Row]
     header: int
     page: str = ""
     delimiter: str = ","
+    kind: str = ".csv"
 
     @property
     def headings(self) -> list[str]:
         return [cell_text(cell) for cell in self.rows[self.header]]
 
+    @cached_property
+    def width(self) -> int:
+        """The number of columns up to the last heading."""
+        return max(index for index, heading in enumerate(self.headings) if heading) + 1
+
+    @property
+    def has_commas_between_cells(self) -> bool:
+        return self.kind == ".csv" and self.delimiter == ","
+
     def body(self) -> list[tuple[int, Row]]:
         """Each row under the headings that is not blank, with its number as a spreadsheet shows it."""
         headings = self.headings
-        width = max(index for index, heading in enumerate(headings) if heading) + 1
-        found = []
-        for number, row in enumerate(self.rows[self.header + 1 :], start=self.header + 2):
-            texts = [cell_text(cell) for cell in row]
-            if not any(texts) or texts[:width] == headings[:width]:
-                continue
-            if (
-                not self.page
-                and self.delimiter == ","
-                and len(texts) > len(headings)
-                and DECIMALS.fullmatch(texts[width])
-            ):
+        return [
+            (line, [*row, *[None] * (len(headings) - len(row))])
+            for line, row in enumerate(self.rows[self.header + 1 :], start=self.header + 2)
+            if not _is_blank(row) and list(map(cell_text, row[: self.width])) != headings[: self.width]
+        ]
+
+    def numbers_aside(self, line: int) -> list[int]:
+        """The columns past the last heading where a row has a number."""
+        row = self.rows[line - 1]
+        return [column for column in range(self.width, len(row)) if is_number(row[column])]
+
+    def check_not_spilt(self, line: int, numeric: Iterable[int]) -> None:
+        """Refuse a row that runs on past the headings. A calculation set apart by an empty column may stay."""
+        row = self.rows[line - 1]
+        overlong = self.kind == ".csv" and len(row) > len(self.rows[self.header])
+        if spilt := [column for column in self.numbers_aside(line) if column == self.width or overlong]:
+            cause = f"A thousands or decimal comma may have split a number. {_COMMA_MEND} Or else give"
+            raise InputError(
+                f"the number {quoted(cell_text(row[spilt[0]]))} lies beyond the last heading. "
+                f"{cause if self.has_commas_between_cells else 'Move it, or give'} its column a heading."
+            )
+        # What a split pushed past the headings may be an empty cell.
+        if overlong and not cell_text(row[-1]) and len(row) > self._usual_length:
+            self.check_not_split(line, numeric)
+
+    @cached_property
+    def _usual_length(self) -> int:
+        """Some programs end every row but the headings with a delimiter."""
+        lengths = [len(row) for row in self.rows[self.header + 1 :] if len(row) >= self.width]
+        return min(lengths) if len(lengths) > 1 else self.width
+
+    def check_not_split(self, line: int, numeric: Iterable[int]) -> None:
+        """Refuse a row in which a cell of the `numeric` columns and the next could be one number."""
+        row = [*map(cell_text, self.rows[line - 1])]
+        for column in numeric if self.has_commas_between_cells else ():
+            if column + 1 < len(row) and may_be_split(row[column], row[column + 1]):
                 raise InputError(
-                    f"row {number} has more cells than there are headings, as when a decimal comma splits a number. "
-                    "Use decimal points, or save with semicolons."
+                    f"{self.headings[column]} may be {row[column]}, or {row[column]},{row[column + 1]} "
+                    f"with a thousands or decimal comma. {_COMMA_MEND}"
                 )
-            found.append((number, [*row, *[None] * (len(headings) - len(row))]))
-        return found
 
 
-def cell_text(cell: Any) -> str:
-    text = "" if cell is None else str(cell).translate(_NARROW).strip().strip("\u200b\ufeff").strip()
-    return text[1:] if text[:2] in ("'=", "'+", "'-", "'@") else text
+def is_total(label: Any) -> bool:
+    return bool(_TOTAL.fullmatch(cell_text(label).rstrip(": \xa0")))
+
+
+def _is_blank(row: Row) -> bool:
+    return row.count("") == len(row) or not any(map(cell_text, row))
 
 
 def read_spreadsheet(path: Path, is_header: Callable[[list[str]], int], wanted: str) -> Spreadsheet:
@@ -80,12 +117,13 @@ def read_spreadsheet(path: Path, is_header: Callable[[list[str]], int], wanted: 
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("this is an old .xls file or has a password. Save it as .xlsx or .csv.")
     is_workbook = data.startswith(b"PK\x03\x04")
+    kind, readings = _workbook_pages(data) if is_workbook else (".csv", _text_readings(decode(data)))
     found = []
-    for name, rows in (_workbook_pages(data) if is_workbook else _text_readings(decode(data))).items():
+    for name, rows in readings.items():
         scores = [is_header([cell_text(cell) for cell in row]) for row in rows[:_HEADER_WITHIN]]
         if any(scores):
-            layout = (name, ",") if is_workbook else ("", name)
-            found.append((max(scores), Spreadsheet(data, rows, scores.index(max(scores)), *layout)))
+            page, delimiter = (name, ",") if is_workbook else ("", name)
+            found.append((max(scores), Spreadsheet(data, rows, scores.index(max(scores)), page, delimiter, kind)))
     if not found:
         raise InputError(f"no row holds the headings. Expected {wanted}.")
     best = [sheet for score, sheet in found if score == max(score for score, _ in found)]
@@ -100,88 +138,51 @@ def _text_readings(text: str) -> dict[str, list[Row]]:
     readings: dict[str, list[Row]] = {}
     for delimiter in [declared[1]] if declared else [one for one in _DELIMITERS if one in text] or ",":
         try:
-            readings[delimiter] = list(csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True))
+            rows = list(csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True))
         except csv.Error:
             continue
+        while rows and _is_blank(rows[-1]):
+            rows.pop()
+        readings[delimiter] = rows
     return readings
 
 
-def _open_workbook(data: bytes, **options: bool) -> Any:
-    import openpyxl
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        return openpyxl.load_workbook(io.BytesIO(data), **options)
-
-
-def _workbook_pages(data: bytes) -> dict[str, list[Row]]:
+def _workbook_pages(data: bytes) -> tuple[str, dict[str, list[Row]]]:
+    """The workbook's kind, which its name may belie, and each worksheet's rows."""
+    kind = ".xlsx"
     try:
-        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > 4 * MOST_BYTES:
-            raise ValueError("too large once unpacked")
-        books = [_open_workbook(data, read_only=True, data_only=saved) for saved in (True, False)]
-        pages = {}
-        for saved, typed in zip(*(book.worksheets for book in books), strict=True):
-            # Some programs record a wrong size for the sheet.
-            saved.reset_dimensions()
-            typed.reset_dimensions()
-            pages[saved.title] = [
-                [Unsaved(own) if value is None and own is not None else value for value, own in zip(*pair, strict=True)]
-                for pair in zip(saved.values, typed.values, strict=True)
-            ]
-        return pages
-    except Exception as error:  # openpyxl lets through whatever a damaged file provokes.
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            kind = ".ods" if "content.xml" in archive.namelist() else kind
+            if sum(part.file_size for part in archive.infolist()) > 4 * MOST_BYTES:
+                raise ValueError("too large once unpacked")
+        return kind, _WORKBOOKS[kind].read_pages(data)
+    except Exception as error:  # The libraries let through whatever a damaged file provokes.
         raise InputError(
-            f"this is not a readable .xlsx workbook ({str(error)[:80]}). Save it again as .xlsx or .csv."
+            f"this is not a readable {kind} workbook ({str(error)[:80]}). Save it again as {kind} or .csv."
         ) from None
 
 
 def with_rows(sheet: Spreadsheet | None, rows: Sequence[Row], suffix: str, decimal_comma: bool = False) -> bytes:
     """The file `sheet` with more rows at its end, or a new file. No text in it is a formula."""
-    old = [] if sheet is None else sheet.rows
-    while old and not any(map(cell_text, old[-1])):
-        old = old[:-1]
-    if suffix == ".xlsx":
-        return _workbook_bytes(sheet, old, rows)
-    buffer = io.StringIO()
-    writer = csv.writer(buffer, delimiter=sheet.delimiter if sheet else ",")
+    every_row = [*([] if sheet is None else sheet.rows), *rows]
+    if suffix not in _WORKBOOKS:
+        return _csv_bytes(every_row, sheet.delimiter if sheet else ",", decimal_comma)
+    if len(every_row) > MOST_ROWS or max(map(len, every_row)) > MOST_COLUMNS:
+        raise InputError(
+            f"a workbook holds at most {MOST_COLUMNS:,} columns and {MOST_ROWS:,} rows. Write a .csv file."
+        )
+    if sheet is not None and sheet.kind == suffix:
+        return _WORKBOOKS[suffix].extended(sheet.data, sheet.page, len(sheet.rows), rows)
+    return _WORKBOOKS[suffix].new(every_row)
 
+
+def _csv_bytes(rows: Sequence[Row], delimiter: str, decimal_comma: bool) -> bytes:
     def written(cell: Any) -> Any:
         if isinstance(cell, float):
             return repr(cell).replace(".", "," if decimal_comma else ".")
-        return (
-            inert(cell)
-            if isinstance(cell, str) and not re.fullmatch(r"[-+][\d.,]+([eEdD][-+]?\d+)?", cell.strip())
-            else cell
-        )
+        return inert(cell) if isinstance(cell, str) and not is_number(cell) else cell
 
-    writer.writerows([map(written, row) for row in (*old, *rows)])
+    buffer = io.StringIO()
+    csv.writer(buffer, delimiter=delimiter).writerows(map(written, row) for row in rows)
     # Excel reads UTF-8 only after a byte-order mark, which plain ASCII does not need.
     return buffer.getvalue().encode("utf-8" if buffer.getvalue().isascii() else "utf-8-sig")
-
-
-def _workbook_bytes(sheet: Spreadsheet | None, old: list[Row], rows: Sequence[Row]) -> bytes:
-    import openpyxl
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-    from openpyxl.styles import Font
-
-    if max(map(len, rows), default=0) > _EXCEL_COLUMNS:
-        raise InputError(f"a workbook holds at most {_EXCEL_COLUMNS:,} columns. Write a .csv file.")
-    if sheet is not None and sheet.page:
-        # Kept as formulas, the entered results would lose their saved values.
-        book = _open_workbook(sheet.data, data_only=True)
-        page, start = book[sheet.page], len(old) + 1
-    else:
-        book, start, rows = openpyxl.Workbook(), 1, [*old, *rows]
-        page = book.active
-        page.title, page.freeze_panes = "runs", "B2"
-    for number, row in enumerate(rows, start=start):
-        for column, value in enumerate(row, start=1):
-            cell = page.cell(number, column, ILLEGAL_CHARACTERS_RE.sub("", value) if isinstance(value, str) else value)
-            if isinstance(value, str):
-                cell.data_type = "s"
-            if number == 1:
-                cell.font = Font(bold=True)
-                page.column_dimensions[cell.column_letter].width = 8 if column == 1 else max(18, len(str(value)) + 2)
-    buffer = io.BytesIO()
-    book.save(buffer)
-    return buffer.getvalue()

@@ -15,9 +15,10 @@ from mdrm_nb.display.table import headed
 from mdrm_nb.errors import InputError
 from mdrm_nb.files import check_writable, write_whole
 from mdrm_nb.mdrm.design import Design
+from mdrm_nb.runs.cells import Row
 from mdrm_nb.runs.sheet import RUN, RunSheet, sheet_columns
 from mdrm_nb.runs.sheet_solver import VerifiedSheet
-from mdrm_nb.runs.spreadsheet import SUFFIXES, Row, Spreadsheet, with_rows
+from mdrm_nb.runs.spreadsheet import SUFFIXES, Spreadsheet, with_rows
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,7 +43,7 @@ def write_plan(
 ) -> Plan:
     """`check_points(sheet)` gives the check runs that a sheet with a filled grid lacks."""
     if path.suffix.lower() not in SUFFIXES:
-        raise InputError(f"{path}: a run sheet's name must end in .xlsx or .csv.")
+        raise InputError(f"{path}: a run sheet's name must end in .xlsx, .ods or .csv.")
     check_writable(path)
     units = {name: one.unit for name, one in design.inputs.distributions.items()}
     source = results or (path if os.path.exists(path) else None)
@@ -93,12 +94,12 @@ def _extended(sheet: RunSheet, new: dict[int, Array], suffix: str) -> bytes:
             sheet.columns[name]: value for name, value in zip((RUN, *sheet.inputs), (run, *point.tolist()), strict=True)
         }
         rows.append([cells.get(column) for column in range(len(sheet.file.headings))])
-    file = _with_numbers(sheet) if suffix == ".xlsx" and not sheet.file.page else sheet.file
+    file = _with_numbers(sheet) if suffix != sheet.file.kind else sheet.file
     return with_rows(file, rows, suffix, decimal_comma=sheet.marks.decimal == {","})
 
 
 def _with_numbers(sheet: RunSheet) -> Spreadsheet:
-    """A CSV's cells are all text, which a workbook would keep as text."""
+    """Another kind of file gets the numbers as they were read, since a CSV's are text and a percentage is a format."""
     rows = [list(row) for row in sheet.file.rows]
     for run, row in sheet.rows.items():
         for name, value in {
@@ -112,7 +113,7 @@ def _with_numbers(sheet: RunSheet) -> Spreadsheet:
 
 
 def _keep_original(path: Path, sheet: RunSheet) -> str:
-    """Saving a workbook turns its formulas into values and drops its charts, so the original is kept."""
+    """Saving a workbook can lose its formulas and charts, so the original is kept."""
     if not sheet.file.page:
         return ""
     names = (path.with_name(f"{path.stem}.backup{number}{path.suffix}") for number in itertools.count(1))

@@ -141,7 +141,7 @@ def with_cell(rows, row, column, text):
         (lambda rows: [[*row, row[4]] for row in rows], "could all be V"),
         (lambda rows: [*rows, rows[4]], "row 23: run 4 is duplicated.*row 5"),
         (lambda rows: rows[:4] + rows[5:], "run 4 is missing"),
-        (lambda rows: [*rows[:4], [*rows[4][:4], "180", "86"], *rows[5:]], "row 5 has more cells"),
+        (lambda rows: [*rows[:4], [*rows[4][:4], "180", "86"], *rows[5:]], "row 5: the number '86' lies beyond"),
         (lambda rows: rows[1:], "no row holds the headings"),
     ],
 )

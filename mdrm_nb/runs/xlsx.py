@@ -1,0 +1,86 @@
+"""Excel's workbooks, through openpyxl."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from mdrm_nb.runs.cells import Percentage, Row, Unsaved, as_rows
+
+# In a number format, a percent sign in quotes or after a backslash is only a label.
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].')
+
+
+def read_pages(data: bytes) -> dict[str, list[Row]]:
+    books = [_open(data, read_only=True, data_only=saved) for saved in (True, False)]
+    return {
+        saved.title: as_rows(_values(saved, typed))
+        for saved, typed in zip(*(book.worksheets for book in books), strict=True)
+    }
+
+
+def _open(data: bytes, **options: bool) -> Any:
+    import openpyxl
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return openpyxl.load_workbook(io.BytesIO(data), **options)
+
+
+def _values(saved: Any, typed: Any) -> Iterator[tuple[int, int, Any]]:
+    for cell, own in zip(_stored_cells(saved), _stored_cells(typed), strict=True):
+        value = cell.value
+        # A formula that gave "" has no value either, but is marked as having given text.
+        if value is None and own.value is not None and cell.data_type != "str":
+            value = Unsaved(own.value)
+        elif type(value) in (int, float) and "%" in _LITERAL.sub("", cell.number_format):
+            value = Percentage(value)
+        yield cell.row - 1, cell.column - 1, value
+
+
+def _stored_cells(page: Any) -> Iterator[Any]:
+    from openpyxl.cell.read_only import EMPTY_CELL
+
+    # Some programs record a wrong size for the sheet.
+    page.reset_dimensions()
+    return (cell for row in filter(None, page.rows) for cell in row if cell is not EMPTY_CELL)
+
+
+def new(rows: Sequence[Row]) -> bytes:
+    import openpyxl
+    from openpyxl.styles import Font
+
+    book = openpyxl.Workbook()
+    page = book.active
+    page.title, page.freeze_panes = "runs", "B2"
+    _put(page, 0, rows)
+    for column, heading in enumerate(rows[0], start=1):
+        cell = page.cell(1, column)
+        cell.font = Font(bold=True)
+        page.column_dimensions[cell.column_letter].width = 8 if column == 1 else max(18, len(str(heading)) + 2)
+    return _saved(book)
+
+
+def extended(data: bytes, page: str, kept: int, rows: Sequence[Row]) -> bytes:
+    """The workbook with `rows` after the first `kept` rows of a worksheet."""
+    # Kept as formulas, the entered results would lose their saved values.
+    book = _open(data, data_only=True)
+    _put(book[page], kept, rows)
+    return _saved(book)
+
+
+def _put(page: Any, kept: int, rows: Sequence[Row]) -> None:
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    for number, row in enumerate(rows, start=kept + 1):
+        for column, value in enumerate(row, start=1):
+            cell = page.cell(number, column, ILLEGAL_CHARACTERS_RE.sub("", value) if isinstance(value, str) else value)
+            if isinstance(value, str):
+                cell.data_type = "s"
+
+
+def _saved(book: Any) -> bytes:
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
