@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mdrm_nb.errors import InputError, located, quoted, suggestion
+from mdrm_nb.runs.paths import full_path
 from mdrm_nb.study.reader import read_file
 
 if TYPE_CHECKING:
@@ -46,4 +47,4 @@ def load(source: str | os.PathLike[str], changes: Mapping[str, Any] | None = Non
     path = find(source)
     with located(str(source)):
         data = changed(read_file(path), changes or {})
-    return Study._from_data(data, path.resolve().parent, str(source))
+    return Study._from_data(data, full_path(path).parent, str(source))

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from mdrm_nb.errors import InputError, located, quoted
 from mdrm_nb.files import check_writable, shipped, write_whole
 from mdrm_nb.report import content
+from mdrm_nb.runs.paths import full_path
 
 if TYPE_CHECKING:
     from mdrm_nb.study.study import Study
@@ -62,6 +63,11 @@ class Job:
     case: str = ""
 
     def __post_init__(self) -> None:
+        if self.template is not None and os.path.isfile(self.template):
+            raise InputError(
+                f"{self.template}: a workbook or other file cannot be a report's template, which is a folder. Make one "
+                "with: mdrm-nb template FOLDER"
+            )
         if self.template is not None and not os.path.isdir(self.template):
             raise InputError(
                 f"{self.template}: there is no such template folder. Make one with: mdrm-nb template FOLDER"
@@ -102,7 +108,7 @@ class Job:
             defaults = parameter_defaults(notebook)
             check_parameters(self.parameters, defaults)
             typed = {name: _like_default(name, value, defaults[name]) for name, value in self.parameters.items()}
-            return execute(notebook, typed, path.resolve().parent, self.progress, cell_bar=True)
+            return execute(notebook, typed, full_path(path).parent, self.progress, cell_bar=True)
 
     def _run_study(self) -> Any:
         from mdrm_nb.examples.catalog import load

@@ -15,6 +15,7 @@ from typing import Any
 
 from mdrm_nb.errors import listed
 from mdrm_nb.files import file_digest
+from mdrm_nb.runs.logs import check_logs, quote_logs
 from mdrm_nb.runs.processes import run_program
 from mdrm_nb.runs.readings import Reading
 from mdrm_nb.runs.solver import RunFailed, Solver
@@ -38,6 +39,8 @@ class CommandSolver(Solver):
     readings: Mapping[str, Reading]
     timeout: float | None
     retries: int
+    field_width: int | None = None
+    failure_texts: tuple[str, ...] = ()
     workplace: Workplace | None = None
     stop: Event | None = None
 
@@ -57,6 +60,7 @@ class CommandSolver(Solver):
         # A mended or added `read` finds its number in the output that was kept.
         if self.workplace is not None and (attempt := self.workplace.last_finished()):
             with suppress(RunFailed):
+                check_logs(attempt, self.failure_texts)
                 return self._read(attempt)
         decks = {name: template.fill(values) for name, template in self.templates.items()}
         words = [word.fill(values) for word in self.words]
@@ -67,13 +71,15 @@ class CommandSolver(Solver):
             folder = self._new_folder(decks)
             try:
                 run_program(command, folder, self.timeout, self.stop)
+                check_logs(folder, self.failure_texts)
                 if self.workplace is not None:
                     self.workplace.mark_finished(folder)
                 outputs = self._read(folder)
             except RunFailed as failure:
                 if attempts > self.retries or (self.stop is not None and self.stop.is_set()):
                     tries = f", in the last of {attempts} attempts" if attempts > 1 else ""
-                    raise RunFailed(f"{str(failure).rstrip('.')}{tries}. Its logs are in {folder}") from None
+                    cause, logs = f"{str(failure).rstrip('.')}{tries}.", quote_logs(folder, self.failure_texts)
+                    raise RunFailed(" ".join(filter(None, [cause, logs, f"Its logs are in {folder}"]))) from None
             else:
                 if self.workplace is None:
                     shutil.rmtree(folder, ignore_errors=True)
@@ -101,7 +107,8 @@ class CommandSolver(Solver):
         return f"The model is the command: {command}{decks}."
 
     def fingerprint(self) -> str:
-        return self._hash(sorted((name, vars(reading)) for name, reading in self.readings.items()))
+        readings = sorted((name, vars(reading)) for name, reading in self.readings.items())
+        return self._hash(readings, *sorted(self.failure_texts))
 
     def work_fingerprint(self) -> str:
         return self._hash()
@@ -113,6 +120,8 @@ class CommandSolver(Solver):
             sorted((name, template.text) for name, template in self.templates.items()),
             sorted((name, file_digest(path)) for name, path in self.files.items()),
             [file_digest(path) for path in self.elsewhere],
+            # A key that is not given adds nothing, so that stores made without it are found.
+            *filter(None, [self.field_width]),
             *more,
         )
         return hashlib.sha256(ascii(parts).encode()).hexdigest()

@@ -14,7 +14,9 @@ from threading import Event, Thread
 
 import psutil
 
-from mdrm_nb.runs.readings import STDERR, STDOUT
+from mdrm_nb.runs.launchers import BATCH_ENVIRONMENT, launched
+from mdrm_nb.runs.logs import STDERR, STDOUT
+from mdrm_nb.runs.paths import is_network_path
 from mdrm_nb.runs.solver import RunFailed
 
 _POLL_SECONDS = 0.2
@@ -22,11 +24,19 @@ _POLL_SECONDS = 0.2
 
 def run_program(command: list[str] | str, folder: Path, timeout: float | None, stop: Event | None) -> None:
     """Text is run by the shell, a list without one. Raises `RunFailed` unless the program exits with 0."""
+    started = command if isinstance(command, str) else launched(command)
+    if isinstance(started, str) and is_network_path(folder):
+        # It would run in the Windows folder instead.
+        raise RunFailed(
+            "cmd.exe cannot run in a folder on a network path. Map the share to a drive letter and open the study "
+            "from there, or give a store on a local disk"
+        )
     with (folder / STDOUT).open("wb") as out, (folder / STDERR).open("wb") as errors:
         try:
             process = subprocess.Popen(
-                command,
-                shell=isinstance(command, str),
+                started,
+                shell=isinstance(started, str),
+                env=os.environ | BATCH_ENVIRONMENT if isinstance(started, str) else None,
                 cwd=folder,
                 stdin=subprocess.DEVNULL,
                 stdout=out,
@@ -63,8 +73,7 @@ def run_program(command: list[str] | str, folder: Path, timeout: float | None, s
             if process.returncode > 0
             else f"was killed by signal {-process.returncode}"
         )
-        last_words = (folder / STDERR).read_bytes()[-2000:].decode(errors="replace").strip().rpartition("\n")[2][:200]
-        raise RunFailed(f"the command {how}" + (f" ({last_words})" if last_words else ""))
+        raise RunFailed(f"the command {how}")
 
 
 def _descendants(pid: int) -> set[psutil.Process]:

@@ -12,12 +12,11 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Any
 
 from mdrm_nb.errors import InputError, quoted, suggestion
-from mdrm_nb.files import decode
 from mdrm_nb.inputs import values
 from mdrm_nb.runs.cell_numbers import read_plain
+from mdrm_nb.runs.logs import STDOUT, output_text
 from mdrm_nb.runs.solver import RunFailed
 
-STDOUT, STDERR = "stdout.log", "stderr.log"
 _WAYS = ("pattern", "json", "csv")
 _PICKS = {
     "first": lambda found: found[0],
@@ -85,14 +84,7 @@ class Reading:
         return cls(inside_run_folder(table.get("file", STDOUT), "file"), ways[0], where, pick)
 
     def read(self, folder: Path) -> float:
-        try:
-            data = (folder / self.file).read_bytes()
-        except OSError:
-            raise RunFailed(f"the command wrote no {self.file}") from None
-        try:
-            text = decode(data)
-        except InputError:
-            text = data.decode("latin-1")
+        text = output_text(folder, self.file)
         found = {"pattern": self._matches, "json": self._keyed, "csv": self._column}[self.way](text)
         if not found:
             raise RunFailed(f"{quoted(self.where)} was not found in {self.file}")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import os
 import re
 import shlex
@@ -12,20 +11,22 @@ from pathlib import Path
 from typing import Any
 
 from mdrm_nb.errors import InputError, located, quoted
-from mdrm_nb.files import decode, read_bytes
 from mdrm_nb.inputs import values
 from mdrm_nb.inputs.joint import JointInputs
 from mdrm_nb.runs.function import FunctionSolver
+from mdrm_nb.runs.launchers import program_in
 from mdrm_nb.runs.python_file import load_function
 from mdrm_nb.runs.readings import Reading, inside_run_folder
 from mdrm_nb.runs.sheet import RunSheet
 from mdrm_nb.runs.sheet_solver import SheetSolver
 from mdrm_nb.runs.solver import Solver
-from mdrm_nb.runs.templates import Template
+from mdrm_nb.runs.templates import Template, deck_text
 
-_OWN_KEYS = {"python": ("vectorized", "files"), "command": ("shell", "templates", "files", "timeout", "retries")}
+_OWN_KEYS = {
+    "python": ("vectorized", "files"),
+    "command": ("shell", "templates", "files", "timeout", "retries", "field_width", "failure_text"),
+}
 MODEL_KEYS = ("results", *_OWN_KEYS, *dict.fromkeys(key for keys in _OWN_KEYS.values() for key in keys))
-_MOST_TEMPLATE_BYTES = 500_000_000
 _SHELL_SIGNS = ("|", ">", ">>", "<", "&&", "||", ";", "2>", "2>&1")
 
 
@@ -121,11 +122,12 @@ def _command(table: Mapping[str, Any], folder: Path, needs: Needs) -> Solver:
     spreads = dict(zip(needs.inputs.names, needs.inputs.spreads.tolist(), strict=True))
     with located("model"):
         shell = values.switch(table.get("shell", False), "shell")
+        width = values.whole(table["field_width"], "field_width", 1, 1000) if "field_width" in table else None
         words, templates = _words(table["command"], shell), {}
         for name, path in _files(table, "templates", folder).items():
             with located(path.name):
                 templates[inside_run_folder(name, "a template's name")] = Template(
-                    _deck_text(path), needs.names, spreads
+                    deck_text(path), needs.names, spreads, width
                 )
         files = {
             inside_run_folder(name, "a file's name"): path for name, path in _files(table, "files", folder).items()
@@ -135,27 +137,43 @@ def _command(table: Mapping[str, Any], folder: Path, needs: Needs) -> Solver:
             raise InputError(
                 f"{name} is both given to the command and read as its result. Have the command write another file."
             )
-        program = None if shell or not os.path.isfile(folder / words[0]) else folder / words[0]
+        program = None if shell else _program(words[0], folder)
+        # An .exe that is named without its suffix counts as an installed solver, which is no part of the hash.
+        is_installed = program is not None and program.name == f"{Path(words[0]).name}.exe"
         named = re.findall(r"""[^\s"'|<>;&=]+""", words[0]) if shell else words[1:]
         beside, elsewhere = _named_files(named, folder, {*results, *templates})
         with located("command"):
-            filled = tuple(Template(word, needs.names, spreads) for word in words)
+            filled = tuple(Template(word, needs.names, spreads, width) for word in words)
         solver = CommandSolver(
             filled,
             program,
             shell,
             templates,
             beside | files,
-            (*filter(None, [program]), *elsewhere),
+            tuple(elsewhere) if program is None or is_installed else (program, *elsewhere),
             readings,
             values.positive(table["timeout"], "timeout") if "timeout" in table else None,
             values.whole(table.get("retries", 0), "retries", 0, 100),
+            width,
+            _failure_texts(table.get("failure_text", [])),
         )
         if not solver.used:
             raise InputError(
                 "no value reaches the command. Put {{name}} in a file listed under templates, or in the command."
             )
     return solver
+
+
+def _program(name: str, folder: Path) -> Path | None:
+    """The program's file, if it is beside the study or named by its full path."""
+    return program_in(folder, name) or (folder / name if os.path.isfile(folder / name) else None)
+
+
+def _failure_texts(given: object) -> tuple[str, ...]:
+    texts = given if isinstance(given, list | tuple) else [given]
+    if not all(isinstance(text, str) and text.strip() for text in texts):
+        raise InputError(f'failure_text must be text or a list of texts, like "*ERROR", not {quoted(given)}.')
+    return tuple(texts)
 
 
 def _words(command: object, shell: bool) -> list[str]:
@@ -189,11 +207,3 @@ def _named_files(words: list[str], folder: Path, made_by_run: set[str]) -> tuple
         else:
             beside[inside_run_folder(word, "a file that the command names, unless by its full path,")] = folder / word
     return beside, elsewhere
-
-
-def _deck_text(path: Path) -> str:
-    """Every byte outside the placeholders reaches the solver as it is, but for a byte-order mark."""
-    data = read_bytes(path, _MOST_TEMPLATE_BYTES)
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return decode(data)
-    return data.decode("utf-8-sig", errors="surrogateescape")
