@@ -7,25 +7,35 @@ from typing import Any
 import click
 
 from mdrm_nb.cli import options
-from mdrm_nb.cli.terminal import model_output_to_stderr, plain_errors
+from mdrm_nb.cli.terminal import model_output_to_stderr, plain_errors, say
 
 
 @click.command()
 @click.argument("name", required=False)
-def examples(name: str | None) -> None:
-    """List the worked examples, or print one as a study file."""
+@click.option("-o", "--output", type=Path, metavar="FILE", help="Write it here, with any run sheet that it needs.")
+def examples(name: str | None, output: Path | None) -> None:
+    """List the worked examples, or print or copy one as a study file."""
     from mdrm_nb.errors import check_known
     from mdrm_nb.examples import catalog
+    from mdrm_nb.examples.copies import companion_sheet, copy_example
     from mdrm_nb.study.reader import read_file
 
     if name is None:
+        if output is not None:
+            raise click.UsageError("-o needs an example's NAME, like: mdrm-nb examples rc-beam -o beam.toml")
         width = max(map(len, catalog.names()))
         for example in catalog.names():
             click.echo(f"{example:{width}}  {read_file(catalog.FOLDER / f'{example}.toml')['title']}")
         return
     with plain_errors():
         check_known(name, catalog.names(), "example")
-    click.echo((catalog.FOLDER / f"{name}.toml").read_bytes(), nl=False)
+        example_file = catalog.FOLDER / f"{name}.toml"
+        if output is not None:
+            click.echo(f"Wrote {' and '.join(map(str, copy_example(example_file, output.expanduser())))}")
+            return
+    click.echo(example_file.read_bytes(), nl=False)
+    if sheet := companion_sheet(example_file):
+        say(f"This study needs {sheet} beside it. To copy both: mdrm-nb examples {name} -o {name}.toml")
 
 
 @click.command()

@@ -1,5 +1,6 @@
 """How the command talks to its terminal."""
 
+import codecs
 import io
 import os
 import signal
@@ -10,14 +11,24 @@ from contextlib import contextmanager, redirect_stdout
 
 import click
 
+from mdrm_nb.display.spelling import spelt_out
 from mdrm_nb.errors import AnalysisError, InputError
+
+_SPELL_OUT = "mdrm_nb.spell_out"
 
 
 def tolerate_any_encoding() -> None:
-    """A Greek letter must not end the command in a terminal that cannot show it."""
+    """Whatever a stream cannot carry, such as a Greek letter, is spelt out."""
+    codecs.register_error(_SPELL_OUT, _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(errors=_SPELL_OUT)
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    return spelt_out(error.object[error.start : error.end], "ascii"), error.end
 
 
 @contextmanager

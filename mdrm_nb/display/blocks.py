@@ -13,6 +13,8 @@ from dataclasses import dataclass
 from html import escape
 from typing import Any
 
+from mdrm_nb.display.spelling import for_stdout
+
 BLOCKS_MIME = "application/vnd.mdrm-nb.blocks+json"
 # Jupyter would otherwise typeset whatever stands between two dollar signs in a user's text.
 NO_MATHS = "tex2jax_ignore mathjax_ignore"
@@ -49,7 +51,7 @@ class Text(Block):
         return [{"kind": "text", "text": self.text}]
 
     def __str__(self) -> str:
-        return self.text
+        return for_stdout(self.text)
 
 
 @dataclass(frozen=True, repr=False)
@@ -64,7 +66,8 @@ class Heading(Block):
         return [{"kind": "heading", "text": self.text, "level": self.level}]
 
     def __str__(self) -> str:
-        return f"{self.text}\n{('=' if self.level < 3 else '-') * min(len(self.text), 100)}"
+        text = for_stdout(self.text)
+        return f"{text}\n{('=' if self.level < 3 else '-') * min(len(text), 100)}"
 
 
 @dataclass(frozen=True, repr=False)
@@ -85,7 +88,7 @@ class Notice(Block):
         return [{"kind": "notice", "text": self.text, "warning": self.warning}]
 
     def __str__(self) -> str:
-        return f"Warning: {self.text}" if self.warning else self.text
+        return for_stdout(f"Warning: {self.text}" if self.warning else self.text)
 
 
 class Equation(Block):
@@ -109,9 +112,9 @@ class Equation(Block):
     def __str__(self) -> str:
         from mdrm_nb.display.plain_maths import plain
 
-        left = plain(self.left)
+        left = for_stdout(plain(self.left))
         lines = f"\n  {' ' * len(left)} = ".join(plain(step) for step in self.steps)
-        return re.sub(r" +$", "", f"  {left} = {lines} {self.unit}")
+        return re.sub(r" +$", "", for_stdout(f"  {left} = {lines} {self.unit}"))
 
 
 class Document(Block):
@@ -130,4 +133,4 @@ class Document(Block):
         return [item for block in self.blocks for item in block._data()]
 
     def __str__(self) -> str:
-        return "\n\n".join(str(block) for block in self.blocks)
+        return for_stdout("\n\n".join(str(block) for block in self.blocks))

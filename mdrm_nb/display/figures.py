@@ -13,6 +13,7 @@ from html import escape
 from typing import TYPE_CHECKING, Any
 
 from mdrm_nb.display.blocks import NO_MATHS, Block
+from mdrm_nb.display.spelling import for_stdout
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -93,4 +94,4 @@ class Picture(Block):
         return [{"kind": "figure", "svg": self.svg, "caption": self.caption}]
 
     def __str__(self) -> str:
-        return f"[Figure: {self.caption}]"
+        return for_stdout(f"[Figure: {self.caption}]")

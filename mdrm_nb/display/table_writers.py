@@ -6,6 +6,7 @@ from typing import Any
 
 from mdrm_nb.display import latex
 from mdrm_nb.display.blocks import NO_MATHS
+from mdrm_nb.display.spelling import for_stdout
 
 Layout = dict[str, Any]
 
@@ -71,10 +72,10 @@ def as_text(layout: Layout) -> str:
     for column in {column for _, column in marked}:
         for index, row in enumerate(rows):
             row[column] += "*" if (index, column) in marked else " "
-    wrapped = [[_lines(text) for text in row] for row in rows]
+    wrapped = [[_lines(for_stdout(text)) for text in row] for row in rows]
     widths = [max(len(line) for cell in column for line in cell) for column in zip(*wrapped, strict=True)]
     rule = "  ".join("-" * width for width in widths)
-    lines = [layout["title"]]
+    lines = [for_stdout(layout["title"])]
     for index, cells in enumerate(wrapped):
         for depth in range(max(map(len, cells))):
             texts = [cell[depth] if depth < len(cell) else "" for cell in cells]
@@ -82,7 +83,7 @@ def as_text(layout: Layout) -> str:
             lines.append("  ".join(text.rjust(n) if right else text.ljust(n) for text, n, right in padded).rstrip())
         if index == 0:
             lines.append(rule)
-    return "\n".join(lines + textwrap.wrap(layout["note"], 100))
+    return "\n".join(lines + textwrap.wrap(for_stdout(layout["note"]), 100))
 
 
 def as_latex(layout: Layout) -> str:

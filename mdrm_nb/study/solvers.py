@@ -170,7 +170,7 @@ def _program(name: str, folder: Path) -> Path | None:
 
 
 def _failure_texts(given: object) -> tuple[str, ...]:
-    texts = given if isinstance(given, list | tuple) else [given]
+    texts: Any = given if isinstance(given, list | tuple) else [given]
     if not all(isinstance(text, str) and text.strip() for text in texts):
         raise InputError(f'failure_text must be text or a list of texts, like "*ERROR", not {quoted(given)}.')
     return tuple(texts)

@@ -49,3 +49,22 @@ def test_sweep_takes_negative_values(command, tmp_path):
 def test_repeated_comparisons_add_up(command):
     data = command("analyze", "settlement", "--compare", "form", "--compare", "sorm,taylor", "--json").data
     assert list(data["comparison"]["results"]) == ["mdrm", "form", "sorm", "taylor"]
+
+
+def test_a_copied_example_works_with_its_sheet(command, root, tmp_path):
+    (tmp_path / "work").mkdir()
+    assert "beam-vlasov-printed.csv" in command("examples", "beam-vlasov-printed", "-o", "work/mine.toml").stdout
+    original = root / "mdrm_nb" / "examples" / "studies" / "beam-vlasov-printed.toml"
+    assert (tmp_path / "work" / "mine.toml").read_bytes() == original.read_bytes()
+    assert command("analyze", "work/mine.toml", "--json").data == command("analyze", original, "--json").data
+    assert "needs beam-vlasov-printed.csv" in command("examples", "beam-vlasov-printed").stderr
+
+
+def test_a_copied_example_replaces_no_work(command, tmp_path):
+    for name in ("mine.toml", "drains-square-printed.csv"):
+        (tmp_path / name).write_text("my work")
+        refusal = command("examples", "drains-square-printed", "-o", "mine.toml", status=2).stderr
+        assert f"{name}: this file exists" in refusal
+        assert [path.read_text() for path in tmp_path.iterdir()] == ["my work"]
+        (tmp_path / name).unlink()
+    assert "needs an example's NAME" in command("examples", "-o", "mine.toml", status=2).stderr

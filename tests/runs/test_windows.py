@@ -1,9 +1,11 @@
 """What Windows does, as far as another system can imitate it."""
 
 import os
+import runpy
 import subprocess
 import sys
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from pytest import approx
@@ -92,3 +94,20 @@ def test_a_shell_in_a_network_folder_is_refused(tmp_path):
 
     with pytest.raises(RunFailed, match="Map the share to a drive letter"):
         run_program("echo", Path(f"/{tmp_path}"), None, None)
+
+
+@pytest.mark.parametrize(("minor", "is_blamed"), [(11, True), (12, False), (13, True)])
+def test_opensees_names_the_python_that_it_needs(tmp_path, monkeypatch, minor, is_blamed):
+    (tmp_path / "openseespy").mkdir()
+    (tmp_path / "openseespy" / "__init__.py").touch()
+    (tmp_path / "openseespy" / "opensees.py").write_text("raise RuntimeError('Failed to import on Windows.')")
+    monkeypatch.syspath_prepend(tmp_path)
+    source = Path(md.__file__).parent / "examples" / "models" / "frames" / "opensees.py"
+    with mock.patch.dict(sys.modules), monkeypatch.context() as windows, pytest.raises(md.InputError) as caught:
+        for name in ("openseespy", "openseespy.opensees"):
+            sys.modules.pop(name, None)
+        windows.setattr(sys, "platform", "win32")
+        windows.setattr(sys, "version_info", (3, minor, 0))
+        runpy.run_path(str(source))
+    assert (f"only under Python 3.12, and this is 3.{minor}" in str(caught.value)) == is_blamed
+    assert "does not load" in str(caught.value) and "again" not in str(caught.value)

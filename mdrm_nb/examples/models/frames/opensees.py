@@ -13,26 +13,35 @@ from typing import Any
 from mdrm_nb.errors import InputError
 
 _LICENCE = "OpenSeesPy is free for research, education and internal use only."
+_INSTALL = 'Install it with pip install ".[frames]" in a clone.'
+_WINDOWS_PYTHON = (3, 12)
 
 
 def _load() -> Any:
     try:
         importlib.import_module("openseespy")
     except ImportError:
-        raise InputError(
-            f'the frame examples need OpenSeesPy. Install it with pip install ".[frames]" in a clone. {_LICENCE}'
-        ) from None
+        raise InputError(f"the frame examples need OpenSeesPy. {_python_advice() or _INSTALL} {_LICENCE}") from None
     try:
         _load_bundled_blas()
         module = importlib.import_module("openseespy.opensees")
     except (ImportError, RuntimeError) as error:
+        mend = _python_advice() or "Check that it has a build for this Python and processor."
         raise InputError(
-            f"OpenSeesPy is installed but does not load ({error.__context__ or error}). Check that it has a build for "
-            f'this Python and processor, and install it again with pip install ".[frames]" in a clone. {_LICENCE}'
+            f"OpenSeesPy is installed but does not load ({error.__context__ or error}). {mend} {_LICENCE}"
         ) from None
     module.logFile(os.devnull, "-noEcho")
     atexit.register(_drop_farewell)
     return module
+
+
+def _python_advice() -> str | None:
+    if sys.platform == "win32" and sys.version_info[:2] != _WINDOWS_PYTHON:
+        return (
+            f"Its Windows wheels load only under Python 3.12, and this is {sys.version_info[0]}.{sys.version_info[1]}. "
+            'Make an environment with py -3.12 -m venv, and in it run pip install ".[frames]" in a clone.'
+        )
+    return None
 
 
 def _load_bundled_blas() -> None:

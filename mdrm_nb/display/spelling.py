@@ -1,0 +1,75 @@
+"""Symbols spelt out for a stream that cannot carry them, such as a Windows pipe."""
+
+import re
+import sys
+import unicodedata
+
+_SIGNS = {
+    **{"−": "-", "–": "-", "—": "--", "‘": "'", "’": "'", "“": '"', "”": '"', "„": '"', "′": "'", "…": "..."},
+    **{"×": "*", "·": "*", "⋅": "*", "÷": "/", "⁄": "/", "±": "+/-", "∓": "-/+", "⋯": "...", "∣": "|", "‖": "||"},
+    **{"≤": "<=", "≥": ">=", "≈": "~", "≠": "!=", "→": "->", "←": "<-", "⌊": "floor(", "⌋": ")", "⌈": "ceil("},
+    **{"⌉": ")", "µ": "u", "ß": "ss", "°": "deg", "\u0302": "_hat", "\u0304": "_bar", "\u0307": "_dot"},
+}
+_WORDS = {"∞": "inf", "√": "sqrt", "∑": "sum", "∏": "prod", "∫": "integral", "∂": "d", "∇": "nabla", "‰": "permille"}
+_GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (?:FINAL )?(\w+)")
+_SCRIPT_MARKS = {"<sub>": "_", "<super>": "^"}
+
+
+def for_stdout(text: str) -> str:
+    """`text` as `print` can write it."""
+    return spelt_out(text, getattr(sys.stdout, "encoding", None) or "utf-8")
+
+
+def spelt_out(text: str, encoding: str) -> str:
+    """Whatever the encoding has is kept."""
+    if _can_encode(text, encoding):
+        return text
+    text, pieces, script = unicodedata.normalize("NFC", text), [], ""
+    for index, character in enumerate(text):
+        previous_script, script = script, _SCRIPT_MARKS.get(unicodedata.decomposition(character).partition(" ")[0], "")
+        if script and script == previous_script:
+            pieces.append(spelt_out(unicodedata.normalize("NFKC", character), encoding))
+        elif _can_encode(character, encoding):
+            pieces.append(character)
+            script = ""
+        elif script:
+            pieces.append(script + spelt_out(unicodedata.normalize("NFKC", character), encoding))
+        elif word := _word(character):
+            # Without a space, λx would read as one name.
+            before = " " if pieces and _is_letter(pieces[-1][-1]) else ""
+            after = " " if _is_letter(text[index + 1 : index + 2]) else ""
+            pieces.append(before + word + after)
+        else:
+            pieces.append(_SIGNS.get(character) or _nearest(character, encoding))
+    return "".join(pieces)
+
+
+def _word(character: str) -> str | None:
+    """The name of a Greek letter, or of a sign that is read as a word."""
+    letter = unicodedata.normalize("NFKC", character)[0]
+    greek = _GREEK.match(unicodedata.name(letter, ""))
+    if greek is None or character in _SIGNS:
+        return _WORDS.get(character)
+    name = greek[2].lower().replace("lamda", "lambda")
+    return name if greek[1] == "SMALL" else name.capitalize()
+
+
+def _nearest(character: str, encoding: str) -> str:
+    """A letter without its accent; failing that its code, which tells one name from another."""
+    bare = "".join(part for part in unicodedata.normalize("NFKD", character) if not unicodedata.combining(part))
+    # On a mathematical sign the accent is a stroke that negates it.
+    if bare and bare != character and unicodedata.category(character) != "Sm":
+        return spelt_out(bare, encoding)
+    return character.encode("ascii", "backslashreplace").decode()
+
+
+def _is_letter(character: str) -> bool:
+    return character.isalpha() and unicodedata.category(character) != "Lm"
+
+
+def _can_encode(text: str, encoding: str) -> bool:
+    try:
+        text.encode(encoding)
+    except UnicodeEncodeError:
+        return False
+    return True
