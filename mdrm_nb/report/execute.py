@@ -15,6 +15,7 @@ from jupyter_client.manager import AsyncKernelManager
 
 from mdrm_nb.errors import AnalysisError, InputError, check_known, located
 from mdrm_nb.files import decode, read_bytes
+from mdrm_nb.runs.progress import is_on_screen
 
 _MOST_BYTES = 200_000_000
 _OUR_ERRORS = {kind.__name__: kind for kind in (InputError, AnalysisError)}
@@ -29,6 +30,8 @@ class OwnKernel(AsyncKernelManager):
         return KernelSpec(
             argv=[sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", *quiet],
             language="python",
+            # What the kernel writes to standard error is passed on to ours.
+            env={} if is_on_screen() else {"TQDM_DISABLE": "1"},
         )
 
 
@@ -92,7 +95,10 @@ def execute(notebook: Any, parameters: Mapping[str, Any], folder: Path, progress
             language="python",
             kernel_manager_class=OwnKernel,
             cwd=str(folder),
-            progress_bar=progress and cell_bar and {"delay": 3, "desc": "Running cells", "leave": False},
+            progress_bar=progress
+            and cell_bar
+            and is_on_screen()
+            and {"delay": 3, "desc": "Running cells", "leave": False},
             stderr_file=sys.stderr if progress else None,
         )
     except papermill.PapermillExecutionError as error:

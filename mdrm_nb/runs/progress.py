@@ -1,5 +1,6 @@
-"""A progress bar that appears only when the work is slow."""
+"""A progress bar that appears only when the work is slow, and only on a screen."""
 
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,11 +11,18 @@ Progress = bool | str | Callable[[int, int], object]
 _QUIET_SECONDS = 1.5
 
 
+def is_on_screen() -> bool:
+    """Whether standard error leads to a terminal or a notebook, and not to a file or a pipe."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    return hasattr(shell, "kernel") or (hasattr(sys.stderr, "isatty") and sys.stderr.isatty())
+
+
 @contextmanager
 def track(progress: Progress, total: int, label: str) -> Iterator[Callable[[int], None]]:
     """Yields a function to call with each count of finished runs."""
     started, done = time.monotonic(), 0
     bar: Any = None
+    wants_bar = bool(progress) and is_on_screen()
 
     def advance(count: int) -> None:
         nonlocal done, bar
@@ -23,7 +31,7 @@ def track(progress: Progress, total: int, label: str) -> Iterator[Callable[[int]
             progress(done, total)
         elif bar is not None:
             bar.update(count)
-        elif progress and done < total and time.monotonic() - started > _QUIET_SECONDS:
+        elif wants_bar and done < total and time.monotonic() - started > _QUIET_SECONDS:
             from tqdm import auto, std
 
             bar = (std if progress == "text" else auto).tqdm(desc=label, total=total, initial=done, unit=" runs")

@@ -6,13 +6,13 @@ import os
 import pickle
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from functools import cached_property, lru_cache
 from itertools import islice
-from typing import Any
 
-from mdrm_nb.errors import InputError, quoted
+from mdrm_nb.errors import AnalysisError, InputError, quoted
+from mdrm_nb.runs.cluster import ClusterWatch, dask_client
 from mdrm_nb.runs.options import RunOptions
 from mdrm_nb.runs.solver import Outcome, Solver, solve_one
 from mdrm_nb.runs.store import Store
@@ -20,6 +20,7 @@ from mdrm_nb.runs.store import Store
 Values = Mapping[str, float]
 _IDLE_SECONDS = 20
 _MOST_WAITING = 2000
+_WATCH_SECONDS = 1
 
 
 class Workers:
@@ -29,6 +30,7 @@ class Workers:
         self.solver, self.options = solver, options
         self._stop, self._lane, self._open = threading.Event(), threading.local(), ExitStack()
         self._executor: Executor | None = None
+        self._cluster: ClusterWatch | None = None
 
     @cached_property
     def _store(self) -> Store | None:
@@ -74,23 +76,35 @@ class Workers:
                 }
                 if not waiting:
                     return
-                for future in wait(waiting, return_when=FIRST_COMPLETED).done:
-                    try:
-                        outcome = future.result()
-                    except InputError:
-                        raise
-                    except Exception as error:
-                        outcome = (
-                            f"its worker failed ({type(error).__name__}: {str(error).partition(chr(10))[0][:200]})"
-                        )
-                    yield *waiting.pop(future), outcome
+                done = wait(waiting, _WATCH_SECONDS, FIRST_COMPLETED).done
+                if self._cluster and not done:
+                    self._cluster.check_workers()
+                # Finished runs come first, so that they are stored before a lost cluster ends the study.
+                for future in sorted(done, key=Future.cancelled):
+                    yield *waiting.pop(future), self._outcome(future)
         finally:
             for future in waiting:
                 future.cancel()
 
+    def _outcome(self, future: Future[Outcome]) -> Outcome:
+        try:
+            return future.result()
+        except InputError:
+            raise
+        except CancelledError:
+            if self._cluster:
+                raise self._cluster.lost() from None
+            raise AnalysisError("the executor cancelled the runs. Keep it open until the study ends.") from None
+        except Exception as error:
+            if self._cluster:
+                self._cluster.check_scheduler()
+            return f"its worker failed ({type(error).__name__}: {str(error).partition(chr(10))[0][:200]})"
+
     def _submit(self, values: Values) -> Future[Outcome]:
         if self._executor is None:
             self._executor = self._connect()
+        if self._cluster:
+            self._cluster.check_scheduler()
         if self.options.executor is not None:
             return self._executor.submit(_solve_packed, self._packed, values, self._store)
         if self.solver.external:
@@ -102,8 +116,9 @@ class Workers:
         if given is None:
             return self._open.enter_context(ThreadPoolExecutor(self.options.jobs))
         if isinstance(given, str):
-            given = self._open.enter_context(_dask_client(given))
+            given = self._open.enter_context(dask_client(given))
         if hasattr(given, "get_executor"):
+            self._cluster = ClusterWatch(given)
             return given.get_executor(pure=False)
         if not hasattr(given, "submit"):
             raise InputError(
@@ -140,22 +155,7 @@ class Workers:
 
     def close(self) -> None:
         self._open.close()
-        self._executor, self._stop = None, threading.Event()
-
-
-def _dask_client(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            'a scheduler needs Dask. In a clone of mdrm-nb, install it with: pip install ".[dask]"'
-        ) from None
-    try:
-        return Client(address, timeout=15, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"no Dask scheduler answers at {address} ({error}). Check the address, and that it runs."
-        ) from None
+        self._executor, self._cluster, self._stop = None, None, threading.Event()
 
 
 _unpacked = lru_cache(maxsize=4)(pickle.loads)
