@@ -36,7 +36,7 @@ def spelt_out(text: str, encoding: str) -> str:
             pieces.append(script + spelt_out(unicodedata.normalize("NFKC", character), encoding))
         elif word := _word(character):
             # Without a space, λx would read as one name.
-            before = " " if pieces and _is_letter(pieces[-1][-1]) else ""
+            before = " " if pieces and pieces[-1][-1].isalnum() else ""
             after = " " if _is_letter(text[index + 1 : index + 2]) else ""
             pieces.append(before + word + after)
         else:

@@ -75,7 +75,8 @@ def test_a_lost_scheduler_is_not_blamed_on_the_model(slow_study, tmp_path, start
     getattr(scheduler, ending)()
     assert study.wait(90) == 1
     log = (tmp_path / "study.log").read_text()
-    assert f"scheduler at {address} is gone" in log and "model" not in log and "Traceback" not in log
+    # Dask logs a traceback of its own first, if it was fetching a result at that moment.
+    assert f"scheduler at {address} is gone" in log.splitlines()[-1] and "model" not in log
 
 
 def test_a_closed_client_is_not_blamed_on_the_model(slow_study):
