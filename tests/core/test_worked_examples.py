@@ -1,24 +1,24 @@
-"""Expected values are the sources' printed rows, and an independent recomputation with full-precision weights."""
+"""Expected values are the sources' printed rows, and the recomputation in tests/independent."""
 
 import numpy as np
 import pytest
+from independent import textbook, worked
 from pytest import approx
 
 import mdrm_nb as md
 
 RECOMPUTED = {
-    "punching-shear": (169.2901, 38.94652, 5.0675),
-    "lognormal-product": (12.48000, 8.058823, 3.24178),
-    "rc-beam": (279.6528, 97.51605, 5.91466),
-    "steam-tube": (53.85964, 2.233931, 2.2223),
-    "pipe-leak": (438.3662, 152.7786, None),
-    "fire-beam": (86.6951, 21.2023, 4.4288),
-    "settlement": (0.06317141, 0.01909873, -2.6048),
-    "consolidation": (0.4638932, 0.1137887, -0.7985),
-    "pipe-leak-epistemic": (441.712, 136.936, None),
-    "drains-triangular-printed": (1.589308, 0.463347, None),
-    "drains-square-printed": (1.679273, 0.493087, None),
-    "beam-vlasov-printed": (7.512787e-4, 2.247775e-4, None),
+    "punching-shear": worked.punching_shear,
+    "lognormal-product": worked.lognormal_product,
+    "rc-beam": worked.rc_beam,
+    "steam-tube": worked.steam_tube,
+    "pipe-leak": worked.pipe_leak,
+    "fire-beam": worked.fire_beam,
+    "settlement": worked.settlement,
+    "consolidation": worked.consolidation,
+    "drains-triangular-printed": worked.drains_triangular_printed,
+    "drains-square-printed": worked.drains_square_printed,
+    "beam-vlasov-printed": worked.beam_vlasov_printed,
 }
 # fmt: off
 PRINTED_CUTS = {
@@ -56,12 +56,52 @@ PRINTED_CUTS = {
 # fmt: on
 
 
-@pytest.mark.parametrize("name", RECOMPUTED)
-def test_moments_and_entropy(name):
-    mean, std, entropy = RECOMPUTED[name]
+def analyzed(name):
     (found,) = md.load(name).analyze().to_dict()["responses"].values()
-    assert (found["mean"], found["std"]) == approx((mean, std), rel=1e-5)
-    assert entropy is None or found["entropy"] == approx(entropy, abs=5e-4)
+    return found
+
+
+@pytest.mark.parametrize(
+    ("name", "mean", "std"),
+    [
+        ("punching-shear", 169.29, 38.94),
+        ("lognormal-product", 12.480, 8.059),
+        ("pipe-leak", 438.36, 152.76),
+        ("settlement", 0.063171855, 0.019097745),
+        ("consolidation", 0.463897, 0.11378),
+    ],
+)
+def test_the_recomputation_gives_the_printed_moments(name, mean, std):
+    """The sources round their weights to five digits."""
+    expected = RECOMPUTED[name]()
+    assert (expected.mean, expected.std) == approx((mean, std), rel=2e-4)
+
+
+@pytest.mark.parametrize(
+    ("name", "entropy"), [("punching-shear", 5.0674), ("lognormal-product", 3.242), ("rc-beam", 5.9147)]
+)
+def test_the_recomputation_gives_the_printed_entropy(name, entropy):
+    assert textbook.maxent(RECOMPUTED[name]()).entropy == approx(entropy, abs=5e-4)
+
+
+@pytest.mark.parametrize("name", RECOMPUTED)
+def test_moments_and_indices(name):
+    found, expected = analyzed(name), RECOMPUTED[name]()
+    assert (found["mean"], found["std"]) == approx((expected.mean, expected.std), rel=1e-6)
+    assert found["primary"] == approx(expected.primary, abs=1e-6)
+    assert found["total"] == approx(expected.total, abs=1e-6)
+
+
+def test_moments_with_an_epistemic_parameter():
+    found = analyzed("pipe-leak-epistemic")
+    assert (found["mean"], found["std"]) == approx(worked.epistemic_pipe_leak_moments(), rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    "name", ["punching-shear", "lognormal-product", "rc-beam", "steam-tube", "fire-beam", "settlement", "consolidation"]
+)
+def test_entropy(name):
+    assert analyzed(name)["entropy"] == approx(textbook.maxent(RECOMPUTED[name]()).entropy, abs=5e-4)
 
 
 @pytest.mark.parametrize("name", PRINTED_CUTS)
@@ -72,11 +112,9 @@ def test_grid_matches_the_printed_rows(name):
         assert cuts[varied][: len(row)] == approx(row, rel=rounding)
 
 
-def test_punching_shear_indices_and_tail():
-    answer = md.load("punching-shear").analyze()["V"]
-    assert list(answer.sensitivity.primary.values()) == approx([0.06361, 0.78359, 0.14370], abs=1e-5)
-    assert list(answer.sensitivity.total.values()) == approx([0.06675, 0.79220, 0.15016], abs=1e-5)
-    assert answer.failure[1].probability == approx(1.79e-3, rel=0.03)
+def test_punching_shear_tails():
+    exact = [worked.punching_shear_below(100), 1 - worked.punching_shear_below(300)]
+    assert [entry["probability"] for entry in analyzed("punching-shear")["failure"]] == approx(exact, rel=0.03)
 
 
 def test_input_grid_is_laid_out_as_table_3_4():
