@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from independent import tails
 from pytest import approx
 from scipy import special, stats
 
@@ -7,6 +8,12 @@ import mdrm_nb as md
 
 LEVELS = np.array([1e-2, 1e-4, 1e-7])
 STANDARD = {name: md.Normal(0, 1) for name in "abc"}
+# A probability that lies on the edge of a count may cross it on another machine.
+BORDERLINE = 2
+
+
+def factor_between(found, true):
+    return max(found / true, true / max(found, 1e-300))
 
 
 def correlations(names, matrix):
@@ -70,25 +77,26 @@ def test_a_negative_product_and_a_shifted_one():
         assert (entry.probability, entry.verdict) == (approx(1e-4, rel=0.02), "checked")
 
 
+# The counts are those of docs/benchmarks.md.
 @pytest.mark.parametrize(
-    ("folder", "least_close", "least_near", "least_checked"),
-    [("standard", 97, 108, 90), ("development", 0, 0, 1), ("unseen", 0, 0, 1)],
+    ("folder", "close", "near", "vouched_for"),
+    [("standard", 104, 111, 92), ("development", 227, 267, 160), ("unseen", 108, 118, 86)],
 )
-def test_tail_benchmark_has_no_silent_miss(root, folder, least_close, least_near, least_checked):
+def test_tail_benchmark_keeps_its_accuracy_and_has_no_silent_miss(root, folder, close, near, vouched_for):
     factors, checked = [], []
     for path in sorted((root / "benchmarks" / "tails" / folder).glob("*.toml")):
         study = md.load(path)
         result = study.analyze()
         assert result.runs <= 4 * len(study.inputs) + 9
         for entry, true in zip(result["Y"].failure, [1e-2, 1e-3, 1e-4] * 2, strict=True):
-            factors.append(max(entry.probability / true, true / max(entry.probability, 1e-300)))
+            factors.append(factor_between(entry.probability, true))
             checked.append(entry.verdict == "checked")
             assert checked[-1] or any(entry.reason in warning for warning in result.warnings)
     factors, checked = np.array(factors), np.array(checked)
     assert factors[checked].max() <= 2
-    assert (
-        (factors <= 1.25).sum() >= least_close and (factors <= 2).sum() >= least_near and checked.sum() >= least_checked
-    )
+    assert (factors <= 1.25).sum() >= close - BORDERLINE
+    assert (factors <= 2).sum() >= near - BORDERLINE
+    assert checked.sum() >= vouched_for - BORDERLINE
 
 
 def test_check_runs_are_real_runs_and_can_be_switched_off():
@@ -164,16 +172,21 @@ def test_an_unreliable_tail_is_never_given_as_zero(root):
 def test_runs_that_miss_by_nearly_two_do_not_vouch_for_a_factor_of_two():
     inputs = {"a": md.Normal(1, 0.124), "b": md.Lognormal(1, 0.281), "c": md.Normal(1, 0.037), "d": md.Normal(1, 0.167)}
     formula = "3.07*(0.62*sqrt(0.6*(a^2*b)^2 + 0.4*(0.58*sqrt(c) + 0.42*a)^2) + 0.38*d) - e^2"
-    # The 1e-2, 1e-3 and 1e-4 quantiles of three million samples.
+    # Near the 1e-2, 1e-3 and 1e-4 quantiles.
     limits = {"fails_below": [1.0109, 0.70125, 0.44842], "fails_above": [3.7571, 4.6916, 5.6846]}
     failure = md.Study(inputs | {"e": md.Normal(1, 0.113)}, formula, **limits).analyze()["Y"].failure
-    for entry, true in zip(failure, [1e-2, 1e-3, 1e-4] * 2, strict=True):
-        assert entry.verdict != "checked" or 0.5 < entry.probability / true < 2
+    truths = [tails.nested_roots_below(limit) for limit in limits["fails_below"]]
+    truths += [1 - tails.nested_roots_below(limit) for limit in limits["fails_above"]]
+    factors = [factor_between(entry.probability, true) for entry, true in zip(failure, truths, strict=True)]
+    assert [entry.verdict for entry in failure] == ["checked", "checked", "unreliable"] * 2
+    assert "missed" in failure[2].reason and "missed" in failure[5].reason
+    assert max(factors[:5]) < 2 and factors[5] < 3
 
 
-# The true values are the closed forms p (1 - ln p) and Φ(-6.5 / √5), and simulations of 2e7 or more trials.
+# Each number is doubted with reason, yet must stay `within` a factor of the truth. The sum form of a*b, uncorrected,
+# gives 1/8, which is 1,000 times too much.
 @pytest.mark.parametrize(
-    "inputs, model, limit, settings, true",
+    "inputs, model, limit, settings, true, cause, within",
     [
         (
             {
@@ -184,18 +197,45 @@ def test_runs_that_miss_by_nearly_two_do_not_vouch_for_a_factor_of_two():
             "-(" + "+".join(f"q{i}*c{i}" for i in range(10)) + ")",
             -15.5,
             {},
-            8.98e-5,
+            tails.ten_products_above(15.5),
+            "missed",
+            3,
         ),
-        (dict.fromkeys("abc", md.Lognormal(1, 0.4)), "1/(1/a + 1/b + 1/c)", 0.125, {}, 1.01e-4),
-        (dict.fromkeys("ab", md.Uniform(0, 1)), "a*b", 1e-5, {"form": "sum"}, 1.25e-4),
-        ({"x": md.Normal(10, 2), "y": md.Normal(5, 1)}, lambda x, y: round(x + y), 9, {}, 1.83e-3),
-        ({"x": md.Normal(10, 2), "y": md.Normal(5, 1)}, lambda x, y: round(x + y), 9, {"refine": True}, 1.83e-3),
+        (
+            dict.fromkeys("abc", md.Lognormal(1, 0.4)),
+            "1/(1/a + 1/b + 1/c)",
+            0.125,
+            {},
+            tails.springs_in_series_below(0.125),
+            "missed",
+            3,
+        ),
+        (dict.fromkeys("ab", md.Uniform(0, 1)), "a*b", 1e-5, {"form": "sum"}, 1e-5 * (1 - np.log(1e-5)), "missed", 900),
+        (
+            {"x": md.Normal(10, 2), "y": md.Normal(5, 1)},
+            lambda x, y: round(x + y),
+            9,
+            {},
+            stats.norm(15, 5**0.5).cdf(8.5),
+            "missed",
+            2,
+        ),
+        (
+            {"x": md.Normal(10, 2), "y": md.Normal(5, 1)},
+            lambda x, y: round(x + y),
+            9,
+            {"refine": True},
+            stats.norm(15, 5**0.5).cdf(8.5),
+            "exactly 9",
+            2,
+        ),
     ],
     ids=["many inputs", "growing miss", "runs that never reach the limit", "whole numbers", "whole numbers, refined"],
 )
-def test_what_check_runs_cannot_vouch_for_is_not_checked(inputs, model, limit, settings, true):
+def test_what_check_runs_cannot_vouch_for_is_not_checked(inputs, model, limit, settings, true, cause, within):
     entry = md.Study(inputs, model, fails_below=limit).analyze(**settings)["Y"].failure[0]
-    assert entry.verdict != "checked" or 1 / 1.5 < entry.probability / true < 1.5
+    assert entry.verdict == "unreliable" and cause in entry.reason
+    assert factor_between(entry.probability, true) < within
 
 
 def test_a_response_without_a_limit_has_a_tail_to_plot():
@@ -227,11 +267,11 @@ def test_a_limit_that_a_clipped_response_cannot_pass_is_not_checked(model, limit
     assert entry.verdict == "unreliable" and "exactly" in entry.reason
 
 
-def test_a_margin_that_is_positive_on_the_grid_is_checked_at_its_own_limits():
+def test_a_margin_that_is_positive_on_the_grid_is_tested_at_its_own_limits():
     inputs = {"x1": md.Normal(10, 5), "x2": md.Normal(9.9, 5)}
-    # The 1e-3 quantile of ten million samples.
     entry = md.Study(inputs, "x1^3 + x1^2*x2 + x2^3 - 18", fails_below=-88.485).analyze()["Y"].failure[0]
-    assert entry.verdict != "checked" or 0.5 < entry.probability / 1e-3 < 2
+    assert entry.verdict == "unreliable" and "missed" in entry.reason
+    assert factor_between(entry.probability, tails.cubic_margin_below(-88.485)) < 5
 
 
 def test_an_unreliable_tail_gives_no_number_past_what_can_be_resolved():
@@ -241,5 +281,8 @@ def test_an_unreliable_tail_gives_no_number_past_what_can_be_resolved():
 
 def test_refining_does_not_settle_on_one_lucky_round(root):
     study = md.load(root / "benchmarks" / "tails" / "development" / "resonance.toml")
-    for entry, true in zip(study.analyze(refine=True)["Y"].failure, [1e-2, 1e-3, 1e-4] * 2, strict=True):
-        assert entry.verdict != "checked" or 0.5 < entry.probability / true < 2
+    failure = list(study.analyze(refine=True)["Y"].failure)
+    # The resonant peak lies above, and sixty runs do not map it.
+    assert [(entry.verdict, "not settled" in entry.reason) for entry in failure[3:]] == [("unreliable", True)] * 3
+    for entry, true in zip(failure[:4], [1e-2, 1e-3, 1e-4, 1e-2], strict=True):
+        assert factor_between(entry.probability, true) < 2
