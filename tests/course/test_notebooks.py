@@ -28,12 +28,8 @@ def test_a_notebook_is_clean_and_has_every_part(path):
     assert all((FOLDER / link).exists() for link in re.findall(r"\]\(([\w-]+\.ipynb)\)", text))
     assert path.name == "index.ipynb" or f"({path.name})" in (FOLDER / "index.ipynb").read_text(encoding="utf-8")
     formulas = []
-    for cell in notebook.cells:
-        to_html(
-            cell.source * (cell.cell_type == "markdown"),
-            lambda latex, _: formulas.append(latex) or "",
-            lambda url, _: url,
-        )
+    for prose in (cell.source for cell in notebook.cells if cell.cell_type == "markdown"):
+        to_html(prose, lambda latex, _: formulas.append(latex) or "", lambda url, _: url)
     assert [token(node) for latex in formulas for node in parse(latex).iter() if "\\" in token(node)] == []
 
 

@@ -207,10 +207,11 @@ def test_steel_frame_meets_tables_4_8_and_4_10():
 
 def test_the_stored_trials_are_those_of_the_model():
     study, stored = md.load("steel-frame"), steel_frame_trials()
-    points = study._definition.inputs.sample(len(stored), np.random.default_rng(0))
+    points = []
+    recorder = md.Study(study.inputs, lambda **values: points.append(values) or values["fy1"])
+    recorder.analyze("monte-carlo", samples=len(stored), seed=0, progress=False)
     for trial in (0, 1, len(stored) // 2, -1, stored.argmax()):
-        values = dict(zip(study.inputs, points[trial], strict=True))
-        assert steel_frame.pushover(**values, **study.constants) == pytest.approx(stored[trial], abs=1e-3)
+        assert steel_frame.pushover(**points[trial], **study.constants) == pytest.approx(stored[trial], abs=1e-3)
 
 
 def test_rc_frame_keeps_its_calibration():
@@ -266,7 +267,7 @@ def test_the_swing_after_a_short_record_counts(tmp_path):
 
 def test_every_frame_takes_a_second_shock():
     values = at_means("steel-frame-quake")
-    assert steel_frame.earthquake(**values, shocks=2) != steel_frame.earthquake(**values)
+    assert steel_frame.earthquake(**values, shocks=2) > steel_frame.earthquake(**values)
 
 
 def test_opensees_prints_nothing_even_when_it_fails_and_python_can_still_report():

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from independent.soil import sine_series
 from scipy import integrate, optimize
 
 import mdrm_nb
@@ -30,21 +31,6 @@ def constants(name):
     return dict(mdrm_nb.load(name).constants)
 
 
-def sine_series(ks, ts, L, EI, P, v=0, m=1, c=0, **_):
-    """A pinned beam's midspan deflection as the load passes midspan, summed over its sine modes (Frýba, 1972)."""
-    wave = np.arange(1, 2000, 2) * np.pi / L
-    stiffness = EI * wave**4 + 2 * ts * wave**2 + ks
-    if v == 0:
-        return (2 * P / L / stiffness).sum()
-    forcing, time = wave * v, L / 2 / v
-    steady = 2 * P / L / (stiffness - m * forcing**2 + 1j * c * forcing)
-    first, second = ((-c + sign * np.sqrt(c**2 - 4 * m * stiffness + 0j)) / (2 * m) for sign in (1, -1))
-    # The free vibration cancels the steady one's deflection and velocity at the start.
-    share = (second * steady.imag - forcing * steady.real) / (first - second)
-    free = share * np.exp(first * time) - (steady.imag + share) * np.exp(second * time)
-    return ((steady * np.exp(1j * forcing * time)).imag + free.real) @ np.sin(wave * L / 2)
-
-
 def test_a_free_beam_on_winkler_springs_converges_on_hetenyis_solution():
     L, EI, k = 20, 1.08e9, 2e7
     x = L * (k / 4 / EI) ** 0.25
@@ -62,7 +48,7 @@ def test_a_pinned_beam_on_a_stiff_shear_layer_follows_the_sine_series():
 
 def test_a_rigid_beam_is_carried_by_the_soil_under_it_and_beyond_it():
     beam = Beam(2, 1e12, pinned=False, elements=4)
-    assert beam.midspan(beam.static(Soil(k=4e6, t=2e6), 1)) == pytest.approx(1 / (2 * 4e6 + 2 * 4e6), rel=1e-5)
+    assert beam.midspan(beam.static(Soil(k=4e6, t=2e6), 1)) == pytest.approx(1 / (2 * 4e6 + 2 * 4e6), rel=1e-5, abs=0)
 
 
 @pytest.mark.parametrize("change", [{}, {"c": 0}, {"c": 3e5}, {"v": 150}, {"v": 0.01}, {"ks": 2e7}])
