@@ -8,8 +8,9 @@ _SIGNS = {
     **{"−": "-", "–": "-", "—": "--", "‘": "'", "’": "'", "“": '"', "”": '"', "„": '"', "′": "'", "…": "..."},
     **{"×": "*", "·": "*", "⋅": "*", "÷": "/", "⁄": "/", "±": "+/-", "∓": "-/+", "⋯": "...", "∣": "|", "‖": "||"},
     **{"≤": "<=", "≥": ">=", "≈": "~", "≠": "!=", "→": "->", "←": "<-", "⌊": "floor(", "⌋": ")", "⌈": "ceil("},
-    **{"⌉": ")", "µ": "u", "ß": "ss", "°": "deg", "\u0302": "_hat", "\u0304": "_bar", "\u0307": "_dot"},
+    **{"⌉": ")", "µ": "u", "ß": "ss", "°": "deg"},
 }
+_MARKS = {"\u0302": "_hat", "\u0303": "_tilde", "\u0304": "_bar", "\u0307": "_dot", "\u0308": "_ddot"}
 _WORDS = {"∞": "inf", "√": "sqrt", "∑": "sum", "∏": "prod", "∫": "integral", "∂": "d", "∇": "nabla", "‰": "permille"}
 _GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (?:FINAL )?(\w+)")
 _SCRIPT_MARKS = {"<sub>": "_", "<super>": "^"}
@@ -40,7 +41,8 @@ def spelt_out(text: str, encoding: str) -> str:
             after = " " if _is_letter(text[index + 1 : index + 2]) else ""
             pieces.append(before + word + after)
         else:
-            pieces.append(_SIGNS.get(character) or _nearest(character, encoding))
+            in_word = _is_letter(text[index - 1 : index]) or _is_letter(text[index + 1 : index + 2])
+            pieces.append(_SIGNS.get(character) or _MARKS.get(character) or _nearest(character, encoding, in_word))
     return "".join(pieces)
 
 
@@ -54,9 +56,13 @@ def _word(character: str) -> str | None:
     return name if greek[1] == "SMALL" else name.capitalize()
 
 
-def _nearest(character: str, encoding: str) -> str:
+def _nearest(character: str, encoding: str, in_word: bool) -> str:
     """A letter without its accent; failing that its code, which tells one name from another."""
-    bare = "".join(part for part in unicodedata.normalize("NFKD", character) if not unicodedata.combining(part))
+    parts = unicodedata.normalize("NFKD", character)
+    bare = "".join(part for part in parts if not unicodedata.combining(part))
+    if not in_word:
+        # A lone letter is a symbol, and ŷ is not y.
+        bare += "".join(_MARKS.get(part, "") for part in parts)
     # On a mathematical sign the accent is a stroke that negates it.
     if bare and bare != character and unicodedata.category(character) != "Sm":
         return spelt_out(bare, encoding)

@@ -37,6 +37,7 @@ def printed(monkeypatch):
         ("cp1252", "Σ λᵢⱼ ≤ ∞, θ₀", "Sigma lambda_ij <= inf, theta_0"),
         ("cp1252", "Δσ λx ϕ", "Delta sigma lambda x phi"),
         ("cp1252", "强 ∉", r"\u5f3a \u2209"),
+        ("ascii", "β(y\u0302) − β(y), x\u0304, ẅ, fenêtre", "beta(y_hat) - beta(y), x_bar, w_ddot, fenetre"),
         ("cp1253", "β ≥ 3", "β >= 3"),
         ("utf-8", "β ≥ 3", "β ≥ 3"),
     ],
