@@ -61,7 +61,12 @@ class Kind:
     problems: list[Problem] = field(default_factory=list)
 
     def fails(
-        self, side: Literal["below", "above"], limit: float, correlations: Correlations | None = None, **inputs: Table
+        self,
+        side: Literal["below", "above"],
+        limit: float,
+        correlations: Correlations | None = None,
+        /,
+        **inputs: Table,
     ) -> Callable[[Function], Function]:
         def collect(function: Function) -> Function:
             name = function.__name__.replace("_", "-")

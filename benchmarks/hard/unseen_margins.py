@@ -1,6 +1,7 @@
 """Ordinary responses: with a solver's noise, or with skewed, bounded, correlated or many inputs."""
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from hard.problem import Array, Kind, exponential, gumbel, lognormal, normal, numbered, stacked, uniform, weibull
@@ -14,7 +15,7 @@ def noise(spread: float, *inputs: Array) -> Array:
 
     The inputs' bits pass through the mixing step of SplitMix64 (Steele, Lea and Flood, 2014).
     """
-    state = np.zeros(np.shape(inputs[0]), dtype=np.uint64)
+    state: NDArray[np.integer] = np.zeros(np.shape(inputs[0]), dtype=np.uint64)
     for values in inputs:
         state = state ^ np.asarray(values, dtype=np.float64).view(np.uint64)
         state = (state ^ (state >> 30)) * 0xBF58476D1CE4E5B9
