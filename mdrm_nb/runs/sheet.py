@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import product
@@ -29,14 +29,11 @@ _HEADING = re.compile(r"(?P<name>.*?)\s*(?:\((?P<round>.*)\)|\[(?P<square>.*)\])
 
 @dataclass(frozen=True, eq=False)
 class SheetRow:
-    """`rounding` is how far each input may be from its true value, given the digits shown.
-
-    A result is NaN where its cell is empty, and infinite where it says "failed".
-    """
+    """A result is NaN where its cell is empty, and infinite where it says "failed"."""
 
     line: int
     inputs: Array
-    rounding: Array
+    written: Sequence[Decimal]
     results: dict[str, float]
 
     @property
@@ -141,7 +138,7 @@ class RunSheet:
     def _read_rows(self, body: list[tuple[int, Row]]) -> dict[int, SheetRow]:
         numbers = {name: self._read_column(name, body) for name in self.columns}
         values = np.array([[float(number) for number in numbers[name]] for name in self.inputs]).T
-        rounding = np.array([_rounding(numbers[name]) for name in self.inputs]).T
+        written = list(zip(*(numbers[name] for name in self.inputs), strict=True))
         rows: dict[int, SheetRow] = {}
         for index, (line, _) in enumerate(body):
             run = numbers[RUN][index]
@@ -152,7 +149,7 @@ class RunSheet:
                     f"row {line}: run {int(run)} is duplicated: it is in row {rows[int(run)].line} too. Keep one."
                 )
             results = {name: float(numbers[name][index]) for name in self.responses}
-            rows[int(run)] = SheetRow(line, values[index], rounding[index], results)
+            rows[int(run)] = SheetRow(line, values[index], written[index], results)
         return rows
 
     def _read_column(self, name: str, body: list[tuple[int, Row]]) -> list[Decimal]:
@@ -230,7 +227,13 @@ def _check_unit(name: str, unit: str, heading: str) -> None:
         )
 
 
-def _rounding(column: list[Decimal]) -> list[float]:
+def rounding_of(rows: Sequence[SheetRow]) -> dict[SheetRow, Array]:
+    """How far each input may be from its true value, given the digits that these rows show."""
+    columns = zip(*(row.written for row in rows), strict=True)
+    return dict(zip(rows, np.array([_rounding(column) for column in columns]).T, strict=True))
+
+
+def _rounding(column: Sequence[Decimal]) -> list[float]:
     """Half the last place that the column shows, by its most decimals or its most figures."""
     shapes = [number.as_tuple() for number in column]
     finest = min((int(shape.exponent) for shape in shapes), default=0)

@@ -12,7 +12,7 @@ import numpy as np
 from mdrm_nb.arrays import Array
 from mdrm_nb.display.numbers import counted, number
 from mdrm_nb.errors import InputError, listed, located
-from mdrm_nb.runs.sheet import RunSheet, SheetRow
+from mdrm_nb.runs.sheet import RunSheet, SheetRow, rounding_of
 from mdrm_nb.runs.solver import Solver, point_key
 
 # In standard deviations of the input: an error that never matters, one worth a warning, and one too large.
@@ -73,30 +73,32 @@ class VerifiedSheet(SheetSolver):
 
     def __init__(self, sheet: RunSheet, grid: Iterable[Array], spreads: Array, complete: bool) -> None:
         super().__init__(sheet, list(sheet.inputs), list(sheet.responses))
-        self.spreads, self.size = spreads, 0
+        points = [point.copy() for chunk in grid for point in chunk]
+        self.spreads, self.size = spreads, len(points)
+        self._spare = {run: row for run, row in sheet.rows.items() if run > self.size}
+        # Check runs are added with all their digits, which must not be asked of a grid that was rounded before.
+        in_grid = [row for run, row in sheet.rows.items() if run <= self.size]
+        self._rounding = rounding_of(list(self._spare.values())) | rounding_of(in_grid)
         self.absent: dict[int, Array] = {}
         self.unfilled: list[int] = []
         self.wanted: list[Array] = []
         self._grid: dict[bytes, SheetRow] = {}
         self._coarse: set[str] = set()
         with located(str(sheet.path)):
-            for self.size, point in enumerate((point for chunk in grid for point in chunk), start=1):
-                if self.size == 1:
-                    centre = point.copy()
-                self._verify(self.size, point)
-            self._spare = {run: row for run, row in sheet.rows.items() if run > self.size}
+            for run, point in enumerate(points, start=1):
+                self._verify(run, point)
             self._taken: set[int] = set()
-            self._refuse_other_designs(centre)
+            self._refuse_other_designs(points[0])
             if complete:
                 self._refuse_gaps()
 
     def _allowed(self, row: SheetRow) -> Array:
-        return np.clip(row.rounding, _EXACT * self.spreads, _TOO_COARSE * self.spreads)
+        return np.clip(self._rounding[row], _EXACT * self.spreads, _TOO_COARSE * self.spreads)
 
     def _verify(self, run: int, point: Array) -> None:
         row = self.sheet.rows.get(run)
         if row is None:
-            self.absent[run] = point.copy()
+            self.absent[run] = point
             return
         errors = np.abs(row.inputs - point)
         for index in np.flatnonzero(errors > self._allowed(row))[:1]:
@@ -104,7 +106,7 @@ class VerifiedSheet(SheetSolver):
                 f"{self.inputs[index]} is {number(row.inputs[index], 8)}, but this study's run {run} has "
                 f"{number(point[index], 8)}"
             )
-            if errors[index] <= row.rounding[index]:
+            if errors[index] <= self._rounding[row][index]:
                 raise InputError(
                     f"row {row.line}: {fault}. That is rounded too coarsely to verify. Save it with more digits."
                 )

@@ -133,6 +133,13 @@ def test_thousands_marks(study_in, tmp_path, thousands, decimal, delimiter):
     assert_y_is_x(study_in().analyze(results=text_file(tmp_path, [HEADINGS, *rows], delimiter)), scale=2, rel=1e-3)
 
 
+def test_a_rounded_sheet_still_reads_once_check_runs_are_added(study_in, tmp_path):
+    study = study_in(more="fails_above = 1700")
+    sheet = text_file(tmp_path, [HEADINGS, *([run, round(x), round(h, 1), y] for run, x, h, y in filled())])
+    assert study.plan(sheet).added > 0
+    assert_y_is_x(study.analyze(results=sheet))
+
+
 def test_a_solvers_points_among_decimal_commas_stay_ambiguous(study_in, tmp_path):
     rows = [[run, *(f"{one:.4f}".replace(".", ",") for one in (x, h)), f"{y / 500:.3f}"] for run, x, h, y in filled()]
     with pytest.raises(md.InputError, match=r"2\.400 is ambiguous"):
