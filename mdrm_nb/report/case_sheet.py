@@ -12,6 +12,7 @@ from mdrm_nb.report.case_keys import CaseKeys
 from mdrm_nb.runs.cell_numbers import Marks, is_number, read_decimal
 from mdrm_nb.runs.cells import Percentage, Row, Unsaved, cell_text
 from mdrm_nb.runs.spreadsheet import is_total, read_spreadsheet
+from mdrm_nb.runs.units import same_unit
 
 _NAME_HEADINGS = ("case", "name")
 # A spreadsheet program puts semicolons between cells where the comma is its decimal mark.
@@ -34,6 +35,7 @@ class CaseSheet:
             self._naming = next((lowered.index(word) for word in _NAME_HEADINGS if word in lowered), None)
             self.rows = self._cases()
             self._keys = self._key_columns()
+            self._drop_units_row()
         self._remarks = self._remark_columns()
         self.shown = self._keys | self._remarks
         if self._remarks:
@@ -84,6 +86,24 @@ class CaseSheet:
             raise InputError("there are no cases under the headings. Add one row for each.")
         width = max(len(row) for _, row in cases)
         return [(line, [*row, *[None] * (width - len(row))]) for line, row in cases]
+
+    def _drop_units_row(self) -> None:
+        """The first row gives units if it has no name and no number, and has text only where a number belongs."""
+        line, row = self.rows[0]
+        texts = {key: cell_text(row[column]) for column, key in self._keys.items() if cell_text(row[column])}
+        written = {key: text.strip("()[]-– ") for key, text in texts.items()}
+        if len(self.rows) == 1 or self.name(row) or not texts or any(map(is_number, row)):
+            return
+        if any(text[:1].isdigit() or (text and not self._known.unit(key)) for key, text in written.items()):
+            return
+        for key, text in written.items():
+            if text and not same_unit(text, unit := self._known.unit(key)):
+                raise InputError(
+                    f"row {line}: {key} is in {quoted(text)}, but the study has it in {unit}. Convert the column, and "
+                    "mend its unit."
+                )
+        del self.rows[0]
+        self.notes.append(f"Row {line} is read as a row of units.")
 
     def _column(self, column: int) -> list[Any]:
         return [row[column] for _, row in self.rows if cell_text(row[column])]

@@ -58,6 +58,7 @@ def batch(tmp_path, monkeypatch):
         ("CASE,INPUTS.R.MEAN,Constants.K,Title\nA,9,2,B", {"inputs.R.mean": "9", "constants.k": "2", "title": "B"}),
         ("inputs.r.Mean,inputs.e.MEAN\n9,4", {"inputs.R.mean": "9", "inputs.e.mean": "4"}),
         ("case,constants.k,Remarks,Date\nA,0.85,site visit,21.12.2026", {"constants.k": "0.85"}),
+        ("case,inputs.R.mean,constants.k\n,[kN],-\nA,9,2", {"inputs.R.mean": "9", "constants.k": "2"}),
         ("case,constants.k\nA,0.85\nTotal:,0.85", {"constants.k": "0.85"}),
     ],
 )
@@ -91,6 +92,11 @@ def test_a_doubtful_row_is_refused(batch, sheet, fault):
 def test_a_heading_that_letter_case_leaves_in_doubt_is_refused(batch, headings, message):
     with pytest.raises(md.InputError, match=message):
         batch(f"{headings}\n1,2")
+
+
+def test_a_row_of_other_units_stops_every_case(batch):
+    with pytest.raises(md.InputError, match="is in 'MN', but the study has it in kN"):
+        batch("case,inputs.R.mean\n,MN\nA,1.45")
 
 
 def test_a_notebooks_parameters_may_be_in_another_case(batch, tmp_path):
