@@ -82,6 +82,10 @@ class FunctionSolver(Solver):
 
     def fingerprint(self) -> str:
         code = self.function.digest if isinstance(self.function, NamedFunction) else function_hash(self.function)
+        return self.fingerprint_with(code)
+
+    def fingerprint_with(self, code: str) -> str:
+        """The fingerprint, given a hash of the function."""
         files = sorted((name, file_digest(path)) for name, path in self.files.items())
         return f"{self.label} {code} {files} {self.outputs}"
 

@@ -2,21 +2,40 @@
 
 from __future__ import annotations
 
-import ast
-import hashlib
 import importlib
+import importlib.util
 import sys
 import types
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from mdrm_nb.errors import InputError, MdrmError, located, quoted, suggestion
 from mdrm_nb.files import read_bytes
+from mdrm_nb.runs.own_code import PACKAGE, is_within, own_sources, sources_digest
 
 _MOST_BYTES = 20_000_000
 # The digest of each module when it was imported, so that an edited one is imported again.
 _IMPORTED_AS: dict[str, str] = {}
+# The source of each module when a model last imported it, since several models may share one.
+_LAST_READ: dict[str, bytes] = {}
+
+
+@dataclass(frozen=True)
+class Code:
+    """A model's file, and its own modules that it imports. `module` is empty for a file that is run by its path."""
+
+    module: str
+    package: str
+    file: Path
+    source: bytes
+    imported: Mapping[str, bytes]
+
+    @property
+    def digest(self) -> str:
+        return sources_digest(self.source, self.imported)
 
 
 class NamedFunction:
@@ -27,7 +46,8 @@ class NamedFunction:
 
     def __init__(self, where: Path | str, name: str, source: bytes = b"") -> None:
         self._recipe = where, name, source
-        module, self.digest = _run_file(where, source) if isinstance(where, Path) else _import(where)
+        module, self.code = _run_file(where, source) if isinstance(where, Path) else _import(where)
+        self.digest = self.code.digest
         self.__wrapped__: Callable[..., Any] = getattr(module, name, None)  # type: ignore[assignment]
         self.__name__ = name
         if not callable(self.__wrapped__):
@@ -60,17 +80,15 @@ def load_function(reference: str, folder: Path) -> NamedFunction:
             return NamedFunction(where, name)
         path = folder / where.replace("\\", "/")
         source = read_bytes(path, _MOST_BYTES)
-        return NamedFunction(path.resolve(), name, source)
+        # A link's neighbours are those of its target. Resolving any other path would lose a mapped drive's letter.
+        return NamedFunction(path.resolve() if path.is_symlink() else path.absolute(), name, source)
 
 
-def _run_file(path: Path, source: bytes) -> tuple[types.ModuleType, str]:
-    neighbours = _imported(source, path.parent, "", {})
-    digest = _digest(source, neighbours)
+def _run_file(path: Path, source: bytes) -> tuple[types.ModuleType, Code]:
+    code = Code("", "", path, source, own_sources(source, path, ""))
     # A neighbour imported before it was edited would run old code under the new hash.
-    for name in neighbours:
-        if name.partition(".")[0] not in ("mdrm_nb", *sys.stdlib_module_names):
-            sys.modules.pop(name, None)
-    module = types.ModuleType(f"_mdrm_model_{digest[:16]}")
+    _forget({name: text for name, text in code.imported.items() if not is_within(name, PACKAGE)})
+    module = types.ModuleType(f"_mdrm_model_{code.digest[:16]}")
     module.__file__ = str(path)
     sys.path[:] = [str(path.parent), *(entry for entry in sys.path if entry != str(path.parent))]
     importlib.invalidate_caches()
@@ -80,51 +98,47 @@ def _run_file(path: Path, source: bytes) -> tuple[types.ModuleType, str]:
     except (Exception, SystemExit) as error:
         del sys.modules[module.__name__]
         raise InputError(f"loading it raised {type(error).__name__}: {error}. Mend the file.") from error
-    return module, digest
+    return module, code
 
 
-def _import(name: str) -> tuple[types.ModuleType, str]:
+def _import(name: str) -> tuple[types.ModuleType, Code]:
     try:
         module = importlib.import_module(name)
     except MdrmError:
         raise
     except Exception as error:
         raise InputError(f"it cannot be imported ({error}). For a file, give its name with .py.") from error
-    path = Path(getattr(module, "__file__", None) or name)
-    source = path.read_bytes() if path.is_file() else name.encode()
-    package = module.__package__ or ""
-    root = path.parents[package.count(".") + bool(package)] if path.is_file() else path
-    # Only the model's own package counts, and not the core that one of our examples imports.
-    own = {key: code for key, code in _imported(source, root, package, {}).items() if key.startswith(package)}
-    digest = _digest(source, own)
-    if _IMPORTED_AS.get(name, digest) != digest:
-        del _IMPORTED_AS[name]
-        for edited in (name, *own):
-            sys.modules.pop(edited, None)
+    path, package = Path(getattr(module, "__file__", None) or name), module.__package__ or ""
+    if not path.is_file():
+        return module, Code(name, package, path, name.encode(), {})
+    source = path.read_bytes()
+    code = Code(name, package, path, source, own_sources(source, path, package))
+    sources = {**code.imported, name: source}
+    edited = _IMPORTED_AS.get(name, code.digest) != code.digest or any(map(_is_edited, sources, sources.values()))
+    _IMPORTED_AS[name] = code.digest
+    if edited:
+        _forget(sources)
         return _import(name)
-    _IMPORTED_AS[name] = digest
-    return module, digest
+    _LAST_READ.update(sources)
+    return module, code
 
 
-def _imported(source: bytes, root: Path, package: str, found: dict[str, bytes]) -> dict[str, bytes]:
-    """The source of every module under `root` that this one imports, directly or not."""
-    try:
-        nodes = list(ast.walk(ast.parse(source)))
-    except (SyntaxError, ValueError):
-        return found
-    names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
-    for node in (node for node in nodes if isinstance(node, ast.ImportFrom)):
-        base = package.split(".")[: len(package.split(".")) - node.level + 1] if node.level else []
-        names += [".".join(filter(None, [*base, node.module, alias.name])) for alias in node.names]
-    for parts in (name.split(".") for name in names):
-        for name in (".".join(parts[: depth + 1]) for depth in range(len(parts))):
-            stem = root.joinpath(*name.split("."))
-            for file, home in ((stem.with_suffix(".py"), name.rpartition(".")[0]), (stem / "__init__.py", name)):
-                if name not in found and file.is_file():
-                    found[name] = file.read_bytes()
-                    _imported(found[name], root, home, found)
-    return found
+def _is_edited(name: str, source: bytes) -> bool:
+    return _LAST_READ.get(name, source) != source
 
 
-def _digest(source: bytes, neighbours: dict[str, bytes]) -> str:
-    return hashlib.sha256(b"\0".join([source, *(neighbours[name] for name in sorted(neighbours))])).hexdigest()
+def _forget(sources: Mapping[str, bytes]) -> None:
+    """Have these modules imported afresh."""
+    for name, source in sources.items():
+        if name.partition(".")[0] in sys.stdlib_module_names:
+            continue
+        module = sys.modules.pop(name, None)
+        # Python trusts its compiled copy after an edit that keeps the file's size and falls in the same second.
+        if _is_edited(name, source) and (file := getattr(module, "__file__", None)):
+            with suppress(OSError):
+                Path(importlib.util.cache_from_source(file)).unlink()
+        # `from package import module` would find the old one on its package.
+        package, _, last = name.rpartition(".")
+        if module is not None and getattr(sys.modules.get(package), last, None) is module:
+            delattr(sys.modules[package], last)
+    _LAST_READ.update(sources)

@@ -1,10 +1,11 @@
 """Finished runs on disk: one small file each, written in one step, so that no kill and no second process can spoil one.
 
-    FOLDER/store.json          {"format": 1}
+    FOLDER/store.json          {"format": 1, "hashes": 2}
     FOLDER/MODEL/RUN.json      {"values": {...}, "outputs": {...}}
     FOLDER/WORK/RUN/           a command's folders and logs
 
 MODEL is a hash of the model, WORK of the same without how its output is read, and RUN of the values that it was given.
+A store whose marker names no "hashes" was begun by the first release, and may hold a model under that release's hash.
 """
 
 from __future__ import annotations
@@ -13,25 +14,32 @@ import hashlib
 import json
 import math
 import os
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 
 from mdrm_nb.errors import InputError
 from mdrm_nb.files import make_folder, write_whole
+from mdrm_nb.runs.first_hashes import first_hash
+from mdrm_nb.runs.function import FunctionSolver
 from mdrm_nb.runs.solver import Solver
 from mdrm_nb.runs.workplace import Watch, Workplace
 
 FORMAT = 1
+HASHES = 2
 
 
 class Store:
     def __init__(self, folder: Path, solver: Solver) -> None:
-        _open(folder)
+        marker = _open(folder)
         self._model_files = Watch(solver.live_files())
-        self.folder = folder.resolve() / _digest(solver.fingerprint())
-        self._work = folder.resolve() / _digest(solver.work_fingerprint()) if solver.external else None
+        self.folder = folder.absolute() / _digest(solver.fingerprint())
+        self._work = folder.absolute() / _digest(solver.work_fingerprint()) if solver.external else None
+        self._earlier = None if "hashes" in marker else _first_folder(solver, self.folder)
         self.names = sorted(solver.used)
-        make_folder(self.folder)
+        # An archived store cannot be written to, and need not be if it has every run.
+        if self._earlier is None or os.access(folder, os.W_OK):
+            make_folder(self.folder)
 
     def _name(self, values: Mapping[str, float]) -> str:
         """Fifteen figures leave out the last bit, in which machines may differ."""
@@ -45,12 +53,8 @@ class Store:
 
     def get(self, values: Mapping[str, float]) -> dict[str, float] | None:
         """None for a run that is absent, or whose file is damaged and will be written again."""
-        try:
-            outputs = json.loads(self._record(values).read_bytes())["outputs"]
-            whole = outputs and all(isinstance(value, float) and math.isfinite(value) for value in outputs.values())
-        except (OSError, ValueError, LookupError, TypeError, AttributeError):
-            return None
-        return outputs if whole else None
+        record = self._record(values)
+        return _outputs(record) or (_outputs(self._earlier / record.name) if self._earlier else None)
 
     def put(self, values: Mapping[str, float], outputs: Mapping[str, float]) -> None:
         if edited := self._model_files.edited():
@@ -63,20 +67,48 @@ class Store:
             write_whole(self._record(values), json.dumps(record).encode())
 
 
+def _outputs(record: Path) -> dict[str, float] | None:
+    try:
+        outputs = json.loads(record.read_bytes())["outputs"]
+        whole = outputs and all(isinstance(value, float) and math.isfinite(value) for value in outputs.values())
+    except (OSError, ValueError, LookupError, TypeError, AttributeError):
+        return None
+    return outputs if whole else None
+
+
+def _first_folder(solver: Solver, current: Path) -> Path | None:
+    """Where the first release kept this model's runs, if they cannot be another model's."""
+    if not isinstance(solver, FunctionSolver) or (first := first_hash(solver.function)) is None:
+        return None
+    folder = current.with_name(_digest(solver.fingerprint_with(first.digest)))
+    if folder == current or not any(folder.glob("*.json")):
+        return None
+    if first.doubt and not current.exists():
+        warnings.warn(
+            f"{folder}: these runs may be another model's, since mdrm-nb 0.1.0 did not record {first.doubt}. They are "
+            f"made again. If you know that they are this model's, copy them into {current}.",
+            stacklevel=1,
+        )
+    return None if first.doubt else folder
+
+
 def _digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:20]
 
 
-def _open(folder: Path) -> None:
+def _open(folder: Path) -> dict[str, object]:
+    """What the store's marker says."""
     make_folder(folder)
     marker = folder / "store.json"
     if not os.path.exists(marker):
-        write_whole(marker, json.dumps({"format": FORMAT}).encode())
+        write_whole(marker, json.dumps({"format": FORMAT, "hashes": HASHES}).encode())
     try:
-        version = int(json.loads(marker.read_bytes())["format"])
+        content = json.loads(marker.read_bytes())
+        version = int(content["format"])
     except (OSError, ValueError, LookupError, TypeError):
         raise InputError(
             f"{marker}: this is not a run store's marker. Delete it if the folder is a store; else choose another."
         ) from None
     if version > FORMAT:
         raise InputError(f"{folder}: the store has format {version}, newer than this version reads. Upgrade mdrm-nb.")
+    return content

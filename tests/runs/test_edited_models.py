@@ -72,3 +72,19 @@ def test_a_worker_that_outlives_an_edit(tmp_path, own, reference):
         for factor in (2, 30):
             own(factor)
             assert md.load(file).analyze(executor=pool, store=tmp_path / "store")["Y"].moments.mean == approx(factor)
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "def f(x):\n import outer\n return outer.g(x)",
+        "import outer\ndef f(x, code=outer): return code.g(x)",
+        "import outer\ndef f(x, name='g'): return getattr(outer, name)(x)",
+    ],
+)
+def test_a_module_reached_through_another(tmp_path, own, cell):
+    for factor in (2, 30):
+        own(factor)
+        for name in ("inner", "outer"):
+            sys.modules.pop(name, None)
+        assert mean(cell, tmp_path / "store") == approx(factor)

@@ -1,0 +1,5 @@
+import sibling
+
+
+def f(x):
+    return sibling.factor() * x

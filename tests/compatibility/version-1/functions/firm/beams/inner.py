@@ -1,0 +1,5 @@
+from firm.beams import shapes
+
+
+def f(x):
+    return shapes.K * x

@@ -1,0 +1,5 @@
+from firm import materials
+
+
+def f(x):
+    return materials.K * x
