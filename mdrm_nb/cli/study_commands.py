@@ -58,7 +58,7 @@ def analyze(study: str, as_json: bool, steps: bool, **flags: Any) -> None:
 
 @click.command()
 @options.study
-@click.option("-o", "--output", required=True, type=Path, help="The run sheet: FILE.xlsx or FILE.csv.")
+@click.option("-o", "--output", required=True, type=Path, help="The run sheet: FILE.xlsx, FILE.ods or FILE.csv.")
 def plan(study: str, output: Path, results: str | None, **flags: Any) -> None:
     """Write the runs to make as a sheet. Given a filled one, add its check runs."""
     from mdrm_nb.examples.catalog import load

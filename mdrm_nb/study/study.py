@@ -189,7 +189,7 @@ class Study(View):
         return self.changed({"model.results": sheet})
 
     def plan(self, path: str | os.PathLike[str], results: str | os.PathLike[str] | None = None) -> Plan:
-        """Write the runs to make as .xlsx or .csv. Given a filled sheet, at `path` or `results`, add its check runs."""
+        """Write the runs to make as .xlsx, .ods or .csv. To a filled sheet, at `path` or `results`, add check runs."""
 
         def check_points(sheet: Path) -> list[Array]:
             problem = self.with_results(sheet)._problem(

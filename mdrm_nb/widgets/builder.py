@@ -44,7 +44,7 @@ class Builder(Panel):
         )
         self.save_sheet = _button("Save the run sheet", self._save_sheet)
         self.upload = ipw.FileUpload(
-            description="Upload a filled sheet", accept=".xlsx,.csv", layout={"width": "max-content"}
+            description="Upload a filled sheet", accept=".xlsx,.ods,.csv", layout={"width": "max-content"}
         )
         self.drop_sheet = _button("Drop the upload", self._drop_sheet)
         self.upload.observe(self._take_upload, "value")
