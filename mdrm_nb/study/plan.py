@@ -11,6 +11,7 @@ from pathlib import Path
 
 from mdrm_nb.arrays import Array
 from mdrm_nb.display.numbers import counted
+from mdrm_nb.display.spelling import for_stdout
 from mdrm_nb.display.table import headed
 from mdrm_nb.errors import InputError
 from mdrm_nb.files import check_writable, write_whole
@@ -31,7 +32,7 @@ class Plan:
     _words: str
 
     def __repr__(self) -> str:
-        return self._words
+        return for_stdout(self._words)
 
 
 def write_plan(

@@ -88,6 +88,13 @@ def test_a_launcher_on_a_mapped_drive_is_started_from_that_drive(tmp_path, progr
         study.changed({"responses.Y.read.pattern": "absent (.)"}).analyze(store=False)
 
 
+def test_a_shell_runs_in_a_store_on_a_mapped_drive(tmp_path, mapped_drive):
+    study = study_of(tmp_path, "'echo Y = {{x}} in $PWD'\nshell = true")
+    assert study.analyze()["Y"].moments.mean == approx(7)
+    with pytest.raises(md.AnalysisError, match=f"logs are in {tmp_path}/s.runs"):
+        study.changed({"model.command": "exit {{x:.3f}}"}).analyze()
+
+
 def test_a_shell_in_a_network_folder_is_refused(tmp_path):
     from mdrm_nb.runs.processes import run_program
     from mdrm_nb.runs.solver import RunFailed
