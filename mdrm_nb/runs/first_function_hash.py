@@ -26,9 +26,10 @@ from mdrm_nb.files import file_digest
 from mdrm_nb.runs.own_code import PACKAGE, is_within, own_sources
 
 _VERSION = "0.1.0"
+_OUR_FOLDER = sys.modules[PACKAGE].__path__[0]
 _INSTALLED = (
     *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")),
-    f"{Path(__file__).parents[1]}{os.sep}",
+    f"{_OUR_FOLDER}{os.sep}",
 )
 _PLAIN = (str, bytes, int, float, complex, types.NoneType)
 # These have run before an object is hashed, or only show and compare it.

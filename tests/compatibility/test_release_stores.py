@@ -27,7 +27,10 @@ EXAMPLES = ["beam-vlasov", "punching-codes"]
 # The stored results are multiplied by this, which shows whether an answer came from them.
 MARK = 1000
 
-recorded_python = pytest.mark.skipif(sys.version_info[:2] not in [(3, 11), (3, 13)], reason="no store for this Python")
+# For each Python on which the store was filled, its patch number and NumPy's version.
+RECORDED = {(3, 11): (7, "2.4.6"), (3, 13): (0, "2.5.5")}
+# These hold code that Python generates, which its patches change.
+GENERATED = {"callable", "method", "enum"}
 
 
 def mean(study, store):
@@ -57,11 +60,14 @@ def folder(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def notebook(folder):
+def notebook(folder, name, monkeypatch):
+    patch, numpy_version = RECORDED.get(sys.version_info[:2], (None, None))
+    if patch is None or (name in GENERATED and patch != sys.version_info.micro):
+        pytest.skip("the store was not filled on this Python")
+    monkeypatch.setattr("numpy.__version__", numpy_version)
     return import_module("cells")
 
 
-@recorded_python
 @pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize("name", RIGHT)
 def test_a_function_that_was_hashed_rightly_is_found(folder, notebook, name):
@@ -69,7 +75,6 @@ def test_a_function_that_was_hashed_rightly_is_found(folder, notebook, name):
     assert mean(of_function(function), folder / "store") == approx(MARK * factor)
 
 
-@recorded_python
 @pytest.mark.parametrize("name", WRONG)
 def test_runs_that_may_be_another_functions_are_made_again(folder, notebook, name):
     function, factor = notebook.WRONG[name]
