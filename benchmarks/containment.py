@@ -5,7 +5,7 @@ import math
 import time
 
 import mdrm_nb as md
-from mdrm_nb.display.table import Table, figures
+from mdrm_nb.display.table import Table, significant
 
 
 def timed(study, method, **settings):
@@ -40,7 +40,13 @@ def main():
             f"Specimen {options.specimen}, loss {loss:g}%",
             ["Statistic", f"M-DRM, {mdrm.runs} runs", f"Monte Carlo, {simulated.runs} runs", "Difference", "Std error"],
             [
-                [name, figures(ours, 4), figures(theirs, 4), figures(ours - theirs, 2), figures(error, 2)]
+                [
+                    name,
+                    significant(ours, 4),
+                    significant(theirs, 4),
+                    significant(ours - theirs, 2),
+                    significant(error, 2),
+                ]
                 for name, ours, theirs, error in rows(mdrm, simulated)
             ],
             note=f"Simulating took {simulated_time / mdrm_time:.0f} times M-DRM's {mdrm_time:.2f} s of CPU (one run).",

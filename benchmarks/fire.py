@@ -4,7 +4,7 @@ import argparse
 import time
 
 import mdrm_nb as md
-from mdrm_nb.display.table import Table, figures
+from mdrm_nb.display.table import Table, significant
 
 
 def timed(study, method, **settings):
@@ -16,7 +16,7 @@ def timed(study, method, **settings):
 def row(label, estimate, simulated, interval):
     half_width = (interval[1] - interval[0]) / 2
     errors = (f"{estimate / simulated - 1:+.2%}", f"±{half_width / simulated:.2%}") if simulated else (None, None)
-    return [label, figures(estimate, 4), figures(simulated, 4), *errors]
+    return [label, significant(estimate, 4), significant(simulated, 4), *errors]
 
 
 def compare(name, samples):

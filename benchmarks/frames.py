@@ -37,7 +37,7 @@ def benchmark(name, samples, store):
             f"{simulated['hits']} trials (95% interval {low:.2g} to {high:.2g})"
         )
     if store and name == "steel-frame":
-        store_steel_frame_trials(np.concatenate(theirs.distribution._chunks))
+        store_steel_frame_trials(np.concatenate(theirs.distribution._curve.chunks))
 
 
 def main():

@@ -11,7 +11,9 @@ from mdrm_nb.version import __version__
 
 if TYPE_CHECKING:
     from mdrm_nb.examples.catalog import load
-    from mdrm_nb.inputs.distributions import (
+    from mdrm_nb.methods.monte_carlo import trials_needed
+    from mdrm_nb.report.build import write_report
+    from mdrm_nb.steps.distributions import (
         Beta,
         Exponential,
         FromScipy,
@@ -23,8 +25,6 @@ if TYPE_CHECKING:
         Uniform,
         Weibull,
     )
-    from mdrm_nb.methods.monte_carlo import trials_needed
-    from mdrm_nb.report.build import write_report
     from mdrm_nb.study.study import Study
 
 __all__ = [
@@ -58,7 +58,7 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES.get(name, 'inputs.distributions')}"), name)
+    return getattr(import_module(f"{__name__}.{_HOMES.get(name, 'steps.distributions')}"), name)
 
 
 def __dir__() -> list[str]:

@@ -5,6 +5,8 @@ from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
+# Points are handled this many numbers at a time, which bounds memory whatever the number of inputs.
+CHUNK_NUMBERS = 2_000_000
 
 
 def frozen(values: ArrayLike) -> Array:

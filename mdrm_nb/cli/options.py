@@ -1,14 +1,21 @@
 """The options that several commands share, and what they mean."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import click
 
+from mdrm_nb.methods.registry import METHODS
+from mdrm_nb.methods.settings import OPTIONS, Settings
+
 Decorator = Callable[[Any], Any]
-_METHODS = (
-    "mdrm (the default), monte-carlo, cubature-1 to -5, additive, bivariate, taylor, form, sorm; or compare for all."
+# Each setting that is true or false has a flag, which turns it from its default.
+_SWITCHES = {key: default for key, default in asdict(Settings()).items() if isinstance(default, bool)}
+METHODS_HELP = "\b\nMethods, and the keys that each reads from [method] or -p method.KEY:\n" + "\n".join(
+    f"  {name:12} {one.summary}" + (f"\n{'':15}{', '.join(one.options)}" if one.options else "")
+    for name, one in METHODS.items()
 )
 
 
@@ -19,6 +26,12 @@ def _together(*options: Decorator) -> Decorator:
         return command
 
     return decorate
+
+
+def _switch(key: str, default: bool) -> Decorator:
+    meaning = OPTIONS[key]["meaning"]
+    flag, words = (f"--no-{key}", f"Do not {meaning[0].lower()}{meaning[1:]}") if default else (f"--{key}", meaning)
+    return click.option(flag, key, is_flag=True, help=words)
 
 
 study = _together(
@@ -37,12 +50,11 @@ study = _together(
     ),
 )
 method = _together(
-    click.option("--method", metavar="NAME", help=_METHODS),
+    click.option("--method", metavar="NAME", help=f"One of {', '.join(METHODS)}; or compare for all."),
     click.option(
         "--compare", metavar="NAMES", multiple=True, help="Also run these methods, like monte-carlo,form, side by side."
     ),
-    click.option("--refine", is_flag=True, help="Spend more runs at each limit until its probability settles."),
-    click.option("--no-checks", is_flag=True, help="Make no check runs; probabilities are then unchecked."),
+    *(_switch(key, default) for key, default in _SWITCHES.items()),
 )
 running = _together(
     click.option("--store", metavar="FOLDER", help="Keep finished runs here. A command's go to STUDY.runs by default."),
@@ -57,13 +69,12 @@ template = click.option("--template", type=Path, metavar="FOLDER", help="Your ow
 
 def changes(flags: Mapping[str, Any]) -> dict[str, Any]:
     """The dotted keys that the flags stand for."""
-    if flags.get("refine") and flags.get("no_checks"):
+    if flags.get("refine") and flags.get("checks"):
         raise click.UsageError("--refine builds on the check runs. Drop --no-checks.")
     keys = {
         "method.name": flags.get("method"),
         "method.compare": ",".join(flags.get("compare", ())) or None,
-        "method.refine": flags.get("refine") or None,
-        "method.checks": False if flags.get("no_checks") else None,
+        **{f"method.{key}": not default for key, default in _SWITCHES.items() if flags.get(key)},
         "model.results": flags.get("results"),
     }
     return dict(flags["pairs"]) | {key: value for key, value in keys.items() if value is not None}

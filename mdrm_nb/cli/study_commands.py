@@ -38,7 +38,7 @@ def examples(name: str | None, output: Path | None) -> None:
         say(f"This study needs {sheet} beside it. To copy both: mdrm-nb examples {name} -o {name}.toml")
 
 
-@click.command()
+@click.command(epilog=options.METHODS_HELP)
 @options.study
 @options.method
 @options.running

@@ -12,7 +12,7 @@ from mdrm_nb.inputs import values
 class _Prompt(Text):
     """For a reader at the keyboard; a report leaves it out."""
 
-    def _data(self) -> list[dict[str, Any]]:
+    def as_data(self) -> list[dict[str, Any]]:
         return []
 
 

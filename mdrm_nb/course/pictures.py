@@ -7,15 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from mdrm_nb.arrays import Array
 from mdrm_nb.display import figures
-from mdrm_nb.display.table import headed
-from mdrm_nb.mdrm.curve import Curve, plot_curves
 from mdrm_nb.runs.options import RunOptions
 from mdrm_nb.runs.response import Response, read_limits
 from mdrm_nb.runs.runner import Runner
+from mdrm_nb.steps.curves import plot_curves
+from mdrm_nb.wording import headed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -44,23 +43,6 @@ def lines(
     return figures.legend(ax)
 
 
-class _Known(Curve):
-    """A frozen SciPy distribution as one of our curves."""
-
-    def __init__(self, frozen: Any) -> None:
-        self.frozen = frozen
-
-    def _pdf(self, y: Array) -> Array:
-        return np.asarray(self.frozen.pdf(y))
-
-    def _tail(self, y: Array, sign: int) -> Array:
-        return np.asarray(self.frozen.sf(y) if sign > 0 else self.frozen.cdf(y))
-
-    def _quantile(self, scores: Array) -> Array:
-
-        return np.asarray(self.frozen.ppf(special.ndtr(scores)))
-
-
 def distributions(
     ax: Axes | None,
     curves: Mapping[str, Any],
@@ -70,12 +52,11 @@ def distributions(
     above: float | None = None,
 ) -> Axes:
     """Overlay distributions, ours or SciPy's, as a "density", "cdf" or "exceedance". The first sets the range."""
-    known = {name: curve if isinstance(curve, Curve) else _Known(curve) for name, curve in curves.items()}
-    return plot_curves(known, Response(label, limits=read_limits(below, above)), kind, ax)
+    return plot_curves(curves, Response(label, limits=read_limits(below, above)), kind, ax)
 
 
 def _response_at(study: Study, points: Array) -> Array:
-    values = Runner(study._definition.model, RunOptions(progress=False)).sample(points, lambda _: None).values
+    values = Runner(study.definition.model, RunOptions(progress=False)).sample(points, lambda _: None).values
     return next(iter(values.values()))
 
 
@@ -86,10 +67,10 @@ def _plane(low: Sequence[float], high: Sequence[float]) -> tuple[Array, Array, A
 
 def true_and_approximate(ax: Axes | None, study: Study, form: str) -> Axes:
     """For a cheap model of two inputs: its contours, those of the product or sum of its cuts, and the grid's runs."""
-    grid, inputs = study.input_grid(), study._definition.inputs
+    grid, inputs = study.input_grid(), study.definition.inputs
     low, high = inputs.from_normal(np.array([[-3.2, -3.2], [3.2, 3.2]]))
     x, y, points = _plane(list(low), list(high))
-    centre = grid._design.centre
+    centre = np.array(list(grid.cut_point.values()))
     true, h0 = _response_at(study, points), _response_at(study, centre[None])
     first, second = (_response_at(study, np.where(keep, points, centre)) for keep in ([True, False], [False, True]))
     approximate = first * second / h0 if form == "product" else first + second - h0
@@ -107,7 +88,7 @@ def true_and_approximate(ax: Axes | None, study: Study, form: str) -> Axes:
 
 def failure_region(ax: Axes | None, study: Study, marks: Mapping[str, Sequence[Mapping[str, float]]]) -> Axes:
     """For a cheap model of two inputs: where it fails, in standard normal variables, with labelled sets of points."""
-    inputs, response = study._definition.inputs, next(iter(study._definition.responses.values()))
+    inputs, response = study.definition.inputs, next(iter(study.definition.responses.values()))
     ax = figures.axes(ax, *(f"Normal score of {name}" for name in inputs.names))
     x, y, u = _plane([-5.5, -5.5], [5.5, 5.5])
     values = _response_at(study, inputs.from_normal(u)).reshape(x.shape)
@@ -125,7 +106,7 @@ def failure_region(ax: Axes | None, study: Study, marks: Mapping[str, Sequence[M
 
 def scatter(ax: Axes | None, study: Study, first: str, second: str, count: int = 1500) -> Axes:
     """Random values of two inputs, with those that fail marked."""
-    inputs, response = study._definition.inputs, next(iter(study._definition.responses.values()))
+    inputs, response = study.definition.inputs, next(iter(study.definition.responses.values()))
     points = inputs.sample(count, np.random.default_rng(0))
     values, fails = _response_at(study, points), np.zeros(count, dtype=bool)
     for limit in response.limits:

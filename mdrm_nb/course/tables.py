@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from mdrm_nb.display.numbers import number
 from mdrm_nb.display.table import Cell, Shown, Table, percent
+from mdrm_nb.wording import number
 
 
 def table(title: str, columns: Sequence[str], rows: Iterable[Iterable[Any]], note: str = "", digits: int = 5) -> Table:
@@ -37,4 +37,4 @@ def against_print(title: str, rows: Iterable[tuple[str, float, float, str]]) -> 
         ]
         for name, ours, printed, why in rows
     ]
-    return Table(title, ["Quantity", "Ours", "Printed", "Difference (%)", "Why"], cells)._without_empty_columns()
+    return Table(title, ["Quantity", "Ours", "Printed", "Difference (%)", "Why"], cells).without_empty_columns()

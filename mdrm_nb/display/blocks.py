@@ -22,10 +22,10 @@ NO_MATHS = "tex2jax_ignore mathjax_ignore"
 
 class Block(ABC):
     @abstractmethod
-    def _html(self) -> str: ...
+    def as_html(self) -> str: ...
 
     @abstractmethod
-    def _data(self) -> list[dict[str, Any]]: ...
+    def as_data(self) -> list[dict[str, Any]]: ...
 
     @abstractmethod
     def __str__(self) -> str: ...
@@ -34,20 +34,20 @@ class Block(ABC):
         return str(self)
 
     def _repr_html_(self) -> str:
-        return self._html()
+        return self.as_html()
 
     def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> dict[str, Any]:
-        return {BLOCKS_MIME: {"blocks": self._data()}}
+        return {BLOCKS_MIME: {"blocks": self.as_data()}}
 
 
 @dataclass(frozen=True, repr=False)
 class Text(Block):
     text: str
 
-    def _html(self) -> str:
+    def as_html(self) -> str:
         return f'<p class="{NO_MATHS}">{escape(self.text)}</p>'
 
-    def _data(self) -> list[dict[str, Any]]:
+    def as_data(self) -> list[dict[str, Any]]:
         return [{"kind": "text", "text": self.text}]
 
     def __str__(self) -> str:
@@ -59,10 +59,10 @@ class Heading(Block):
     text: str
     level: int = 2
 
-    def _html(self) -> str:
+    def as_html(self) -> str:
         return f'<h{self.level} class="{NO_MATHS}">{escape(self.text)}</h{self.level}>'
 
-    def _data(self) -> list[dict[str, Any]]:
+    def as_data(self) -> list[dict[str, Any]]:
         return [{"kind": "heading", "text": self.text, "level": self.level}]
 
     def __str__(self) -> str:
@@ -77,14 +77,14 @@ class Notice(Block):
     text: str
     warning: bool = True
 
-    def _html(self) -> str:
+    def as_html(self) -> str:
         colour = "#d55e00" if self.warning else "#009e73"
         return (
             f'<p class="{NO_MATHS}" style="border-left:4px solid {colour};background:{colour}1a;'
             f'padding:.4em .8em;white-space:pre-wrap;line-height:1.4">{escape(self.text)}</p>'
         )
 
-    def _data(self) -> list[dict[str, Any]]:
+    def as_data(self) -> list[dict[str, Any]]:
         return [{"kind": "notice", "text": self.text, "warning": self.warning}]
 
     def __str__(self) -> str:
@@ -100,13 +100,13 @@ class Equation(Block):
     def __init__(self, left: str, *steps: str, unit: str = "") -> None:
         self.left, self.steps, self.unit = left, steps, unit
 
-    def _html(self) -> str:
+    def as_html(self) -> str:
         lines = r" \\ ".join(f"&= {step}" for step in self.steps)
         maths = escape(rf"\[\begin{{aligned}} {self.left} {lines} \end{{aligned}}\]")
         unit = f'<span class="{NO_MATHS}" style="margin:1em">({escape(self.unit)})</span>' if self.unit else ""
         return f'<div style="display:flex;align-items:flex-end;overflow-x:auto"><div>{maths}</div>{unit}</div>'
 
-    def _data(self) -> list[dict[str, Any]]:
+    def as_data(self) -> list[dict[str, Any]]:
         return [{"kind": "equation", "left": self.left, "steps": list(self.steps), "unit": self.unit}]
 
     def __str__(self) -> str:
@@ -126,11 +126,11 @@ class Document(Block):
     def __iter__(self) -> Iterator[Block]:
         return iter(self.blocks)
 
-    def _html(self) -> str:
-        return "\n".join(block._html() for block in self.blocks)
+    def as_html(self) -> str:
+        return "\n".join(block.as_html() for block in self.blocks)
 
-    def _data(self) -> list[dict[str, Any]]:
-        return [item for block in self.blocks for item in block._data()]
+    def as_data(self) -> list[dict[str, Any]]:
+        return [item for block in self.blocks for item in block.as_data()]
 
     def __str__(self) -> str:
         return for_stdout("\n\n".join(str(block) for block in self.blocks))

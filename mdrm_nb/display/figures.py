@@ -82,7 +82,7 @@ class Picture(Block):
             figure.savefig(buffer, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
         return buffer.getvalue()
 
-    def _html(self) -> str:
+    def as_html(self) -> str:
         source = "data:image/svg+xml;base64," + base64.b64encode(self.svg.encode()).decode()
         caption = escape(self.caption)
         return (
@@ -90,7 +90,7 @@ class Picture(Block):
             f'<div style="font-size:.85em;opacity:.8">{caption}</div></div>'
         )
 
-    def _data(self) -> list[dict[str, Any]]:
+    def as_data(self) -> list[dict[str, Any]]:
         return [{"kind": "figure", "svg": self.svg, "caption": self.caption}]
 
     def __str__(self) -> str:

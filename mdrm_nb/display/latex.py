@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 
-from mdrm_nb.display.numbers import DIGITS, number
+from mdrm_nb.wording import DIGITS, number
 
 _GREEK_NAMES = (
     "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi "

@@ -1,6 +1,7 @@
 """What every calculation step can do."""
 
 from abc import abstractmethod
+from dataclasses import FrozenInstanceError
 from typing import Any
 
 from mdrm_nb.display.blocks import Block, Document
@@ -13,11 +14,11 @@ class View(Block):
     @abstractmethod
     def _shown(self) -> Block: ...
 
-    def _html(self) -> str:
-        return self._shown()._html()
+    def as_html(self) -> str:
+        return self._shown().as_html()
 
-    def _data(self) -> list[dict[str, Any]]:
-        return self._shown()._data()
+    def as_data(self) -> list[dict[str, Any]]:
+        return self._shown().as_data()
 
     def __str__(self) -> str:
         return str(self._shown())
@@ -25,6 +26,11 @@ class View(Block):
 
 class Step(View):
     """An immutable result that shows itself as its table."""
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if name in vars(self):
+            raise FrozenInstanceError(f"a step never changes, so {name} cannot be set. Change the study instead.")
+        object.__setattr__(self, name, value)
 
     @abstractmethod
     def table(self) -> Table:

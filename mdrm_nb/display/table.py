@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import csv
 import io
+import math
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from mdrm_nb.display import numbers, table_writers
+from mdrm_nb import wording
+from mdrm_nb.display import table_writers
 from mdrm_nb.display.blocks import Block
 from mdrm_nb.files import write_whole
+from mdrm_nb.wording import DIGITS, PLAIN_RANGE, digits_to_resolve, magnitude, number
 
 if TYPE_CHECKING:
     import pandas
@@ -25,7 +28,7 @@ class Shown(float):
 
     def __new__(cls, value: float, text: str = "") -> Shown:
         shown = super().__new__(cls, value)
-        shown.text = text or numbers.number(value)
+        shown.text = text or wording.number(value)
         return shown
 
 
@@ -33,19 +36,15 @@ Cell = str | int | float | None
 
 
 def chance(value: float | None) -> Cell:
-    return None if value is None else Shown(value, numbers.probability(value))
+    return None if value is None else Shown(value, wording.probability(value))
 
 
-def figures(value: float | None, digits: int = numbers.DIGITS) -> Cell:
-    return None if value is None else Shown(value, numbers.number(value, digits))
+def significant(value: float | None, digits: int = wording.DIGITS) -> Cell:
+    return None if value is None else Shown(value, wording.number(value, digits))
 
 
 def percent(fraction: float | None) -> Cell:
-    return None if fraction is None else Shown(100 * fraction, numbers.number(100 * fraction, 3))
-
-
-def headed(name: str, unit: str) -> str:
-    return f"{name} ({unit})" if unit else name
+    return None if fraction is None else Shown(100 * fraction, wording.number(100 * fraction, 3))
 
 
 def inert(text: str) -> str:
@@ -86,21 +85,21 @@ class Table(Block):
 
     def to_latex(self) -> str:
         """A `table` environment; it needs the booktabs package."""
-        return table_writers.as_latex(self._layout())
+        return table_writers.as_latex(self.layout())
 
-    def _without_empty_columns(self) -> Table:
+    def without_empty_columns(self) -> Table:
         kept = [i for i in range(len(self.columns)) if any(row[i] not in ("", None) for row in self.rows)]
         return replace(
             self, columns=[self.columns[i] for i in kept], rows=[[row[i] for i in kept] for row in self.rows]
         )
 
-    def _without_empty_rows(self) -> Table:
+    def without_empty_rows(self) -> Table:
         return replace(self, rows=[row for row in self.rows if any(cell is not None for cell in row[1:])])
 
     def _values(self) -> list[list[Cell]]:
         return [[float(cell) if isinstance(cell, float) else cell for cell in row] for row in self.rows]
 
-    def _layout(self) -> dict[str, Any]:
+    def layout(self) -> dict[str, Any]:
         columns = [[row[index] for row in self.rows] for index in range(len(self.columns))]
         labels = [row[0] for row in self.rows]
         starts = [row for row, label in enumerate(labels) if row == 0 or label != labels[row - 1]]
@@ -116,18 +115,37 @@ class Table(Block):
             "key_columns": self.key_columns,
         }
 
-    def _html(self) -> str:
-        return table_writers.as_html(self._layout())
+    def as_html(self) -> str:
+        return table_writers.as_html(self.layout())
 
-    def _data(self) -> list[dict[str, Any]]:
-        return [self._layout()]
+    def as_data(self) -> list[dict[str, Any]]:
+        return [self.layout()]
 
     def __str__(self) -> str:
-        return table_writers.as_text(self._layout())
+        return table_writers.as_text(self.layout())
+
+
+def column_texts(values: Sequence[float], digits: int = DIGITS) -> list[str]:
+    """A table's column, with equal decimals wherever that leaves every value three figures."""
+    sizes = [abs(value) for value in values if value and math.isfinite(value)]
+    if not sizes:
+        return [number(value) for value in values]
+    largest, smallest = max(sizes), min(sizes)
+    spread = max(values) - min(values)
+    if spread > largest * 1e-13:
+        digits = digits_to_resolve(largest, spread, digits)
+    decimals = max(digits - 1 - magnitude(largest), 0)
+    plain = smallest >= PLAIN_RANGE[0] and largest < max(PLAIN_RANGE[1], 10.0 ** (digits - 1))
+    if not plain or decimals + magnitude(smallest) + 1 < min(3, digits):
+        return [number(value, digits) for value in values]
+    finite = [value for value in values if math.isfinite(value)]
+    while decimals and all(f"{value:.{decimals}f}".endswith("0") for value in finite):
+        decimals -= 1
+    return [f"{value + 0.0:.{decimals}f}" if math.isfinite(value) else number(value) for value in values]
 
 
 def _formatted(column: Sequence[Cell]) -> list[str]:
-    aligned = iter(numbers.column([cell for cell in column if isinstance(cell, float) and not isinstance(cell, Shown)]))
+    aligned = iter(column_texts([cell for cell in column if isinstance(cell, float) and not isinstance(cell, Shown)]))
 
     def write(cell: Cell) -> str:
         if isinstance(cell, float):

@@ -1,4 +1,4 @@
-"""A laid-out table (`Table._layout`) as text, HTML or LaTeX."""
+"""A laid-out table (`Table.layout`) as text, HTML or LaTeX."""
 
 import textwrap
 from html import escape

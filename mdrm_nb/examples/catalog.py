@@ -41,10 +41,9 @@ def load(source: str | os.PathLike[str], changes: Mapping[str, Any] | None = Non
 
     A study whose `[model]` names Python or a command runs code, so load only those that you trust.
     """
-    from mdrm_nb.study.changes import changed
     from mdrm_nb.study.study import Study
 
     path = find(source)
     with located(str(source)):
-        data = changed(read_file(path), changes or {})
-    return Study._from_data(data, full_path(path).parent, str(source))
+        tables = read_file(path)
+    return Study.from_tables(tables, changes or {}, full_path(path).parent, str(source))

@@ -13,7 +13,7 @@ from mdrm_nb.inputs.values import positive
 
 
 @dataclass(frozen=True)
-class Form:
+class ParameterSet:
     """One way to describe a family. Wherever it has `std`, `cov` may stand instead."""
 
     keys: tuple[str, ...]
@@ -93,40 +93,45 @@ def _exponential(mean: float, std: float | None = None) -> Law:
 
 
 _MOMENTS, _BOUNDS, _SHAPE_SCALE = ("mean", "std"), ("lower", "upper"), ("shape", "scale")
-FAMILIES: dict[str, tuple[Form, ...]] = {
-    "normal": (Form(_MOMENTS, lambda mean, std: Law(stats.norm, (), mean, std)),),
+FAMILIES: dict[str, tuple[ParameterSet, ...]] = {
+    "normal": (ParameterSet(_MOMENTS, lambda mean, std: Law(stats.norm, (), mean, std)),),
     "lognormal": (
-        Form(_MOMENTS, _lognormal),
-        Form(("log_mean", "log_std"), lambda log_mean, log_std: Law(stats.lognorm, (log_std,), 0, math.exp(log_mean))),
+        ParameterSet(_MOMENTS, _lognormal),
+        ParameterSet(
+            ("log_mean", "log_std"), lambda log_mean, log_std: Law(stats.lognorm, (log_std,), 0, math.exp(log_mean))
+        ),
     ),
     "uniform": (
-        Form(_BOUNDS, lambda lower, upper: Law(stats.uniform, (), lower, _width(lower, upper))),
-        Form(_MOMENTS, lambda mean, std: Law(stats.uniform, (), mean - 3**0.5 * std, 12**0.5 * std)),
+        ParameterSet(_BOUNDS, lambda lower, upper: Law(stats.uniform, (), lower, _width(lower, upper))),
+        ParameterSet(_MOMENTS, lambda mean, std: Law(stats.uniform, (), mean - 3**0.5 * std, 12**0.5 * std)),
     ),
     "exponential": (
-        Form(("mean",), _exponential),
-        Form(("scale",), lambda scale: _exponential(scale)),
-        Form(("rate",), lambda rate: _exponential(1 / rate)),
-        Form(_MOMENTS, _exponential),
+        ParameterSet(("mean",), _exponential),
+        ParameterSet(("scale",), lambda scale: _exponential(scale)),
+        ParameterSet(("rate",), lambda rate: _exponential(1 / rate)),
+        ParameterSet(_MOMENTS, _exponential),
     ),
     "weibull": (
-        Form(_MOMENTS, _weibull),
-        Form(_SHAPE_SCALE, lambda shape, scale: Law(stats.weibull_min, (shape,), 0.0, scale)),
+        ParameterSet(_MOMENTS, _weibull),
+        ParameterSet(_SHAPE_SCALE, lambda shape, scale: Law(stats.weibull_min, (shape,), 0.0, scale)),
     ),
     "gumbel": (
-        Form(_MOMENTS, _gumbel),
-        Form(("location", "scale"), lambda location, scale: Law(stats.gumbel_r, (), location, scale)),
+        ParameterSet(_MOMENTS, _gumbel),
+        ParameterSet(("location", "scale"), lambda location, scale: Law(stats.gumbel_r, (), location, scale)),
     ),
-    "gamma": (Form(_MOMENTS, _gamma), Form(_SHAPE_SCALE, lambda shape, scale: Law(stats.gamma, (shape,), 0.0, scale))),
+    "gamma": (
+        ParameterSet(_MOMENTS, _gamma),
+        ParameterSet(_SHAPE_SCALE, lambda shape, scale: Law(stats.gamma, (shape,), 0.0, scale)),
+    ),
     "beta": (
-        Form(_MOMENTS + _BOUNDS, _beta_from_moments),
-        Form(("shape_a", "shape_b", *_BOUNDS), _beta),
-        Form(_MOMENTS, _beta_from_moments),
-        Form(("shape_a", "shape_b"), _beta),
+        ParameterSet(_MOMENTS + _BOUNDS, _beta_from_moments),
+        ParameterSet(("shape_a", "shape_b", *_BOUNDS), _beta),
+        ParameterSet(_MOMENTS, _beta_from_moments),
+        ParameterSet(("shape_a", "shape_b"), _beta),
     ),
     "triangular": (
-        Form(("lower", "mode", "upper"), _triangular),
-        Form(_MOMENTS, lambda mean, std: _triangular(mean - 6**0.5 * std, mean, mean + 6**0.5 * std)),
+        ParameterSet(("lower", "mode", "upper"), _triangular),
+        ParameterSet(_MOMENTS, lambda mean, std: _triangular(mean - 6**0.5 * std, mean, mean + 6**0.5 * std)),
     ),
 }
 _SPREADS = ("std", "cov", "log_std")
@@ -135,11 +140,11 @@ TRUNCATION = ("truncate_below", "truncate_above")
 
 
 def parameter_names(family: str) -> list[str]:
-    return list(dict.fromkeys([key for form in FAMILIES[family] for key in form.keys] + ["cov", *TRUNCATION]))
+    return list(dict.fromkeys([key for way in FAMILIES[family] for key in way.keys] + ["cov", *TRUNCATION]))
 
 
-def find_form(family: str, keys: Iterable[str]) -> Form:
-    """The form that has exactly these keys, or an error that lists the forms."""
+def find_parameter_set(family: str, keys: Iterable[str]) -> ParameterSet:
+    """The set that has exactly these keys, or an error that lists the sets."""
     keys = [key for key in keys if key not in TRUNCATION]
     known = parameter_names(family)
     for key in keys:
@@ -151,18 +156,16 @@ def find_form(family: str, keys: Iterable[str]) -> Form:
     if "std" in keys and "cov" in keys:
         raise InputError("std and cov both give the spread. Keep one of them.")
     given = {"std" if key == "cov" else key for key in keys}
-    for form in FAMILIES[family]:
-        if given == set(form.keys):
-            return form
-    missing = next(
-        ([k for k in form.keys if k not in given] for form in FAMILIES[family] if given < set(form.keys)), []
-    )
+    for way in FAMILIES[family]:
+        if given == set(way.keys):
+            return way
+    missing = next(([k for k in way.keys if k not in given] for way in FAMILIES[family] if given < set(way.keys)), [])
     fault = f"{' and '.join(missing)} missing" if missing else f"{', '.join(keys)} mix different parameter forms"
     raise InputError(f"{fault}. {_ways(family)}")
 
 
 def _ways(family: str) -> str:
-    ways = (", ".join(form.keys).replace(", std", ", std (or cov)") for form in FAMILIES[family])
+    ways = (", ".join(way.keys).replace(", std", ", std (or cov)") for way in FAMILIES[family])
     return f"A {family} takes {'; or '.join(ways)}."
 
 
@@ -180,7 +183,7 @@ def _other_parameter(family: str, key: str) -> str | None:
 
 def build_law(family: str, parameters: dict[str, float]) -> Law:
     """The untruncated law."""
-    form = find_form(family, parameters)
+    way = find_parameter_set(family, parameters)
     values = {key: value for key, value in parameters.items() if key not in TRUNCATION}
     for key, value in values.items():
         if key in _POSITIVE and value <= 0:
@@ -191,6 +194,6 @@ def build_law(family: str, parameters: dict[str, float]) -> Law:
             raise InputError("cov is std / mean, so it says nothing when the mean is 0. Give std instead.")
         values["std"] = values.pop("cov") * abs(values["mean"])
     try:
-        return form.build(**values)
+        return way.build(**values)
     except (OverflowError, ZeroDivisionError):
         raise InputError("these parameters are too large or too small to compute with. Change the unit.") from None

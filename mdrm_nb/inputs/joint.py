@@ -9,7 +9,7 @@ import numpy as np
 
 from mdrm_nb.arrays import Array
 from mdrm_nb.inputs import nataf
-from mdrm_nb.inputs.distributions import Distribution
+from mdrm_nb.inputs.marginal import Marginal
 from mdrm_nb.inputs.nataf import Correlation
 
 
@@ -19,10 +19,10 @@ class JointInputs:
     Points are arrays with a row for each point and a column for each input.
     """
 
-    def __init__(self, distributions: Mapping[str, Distribution], correlations: Sequence[Correlation] = ()) -> None:
+    def __init__(self, distributions: Mapping[str, Marginal], correlations: Sequence[Correlation] = ()) -> None:
         self.distributions = dict(distributions)
         self.names = tuple(distributions)
-        self.laws = tuple(distribution._law for distribution in distributions.values())
+        self.laws = tuple(distribution.law for distribution in distributions.values())
         self.correlations = tuple(pair for pair in correlations if pair.value != 0)
         tied = {name for pair in self.correlations for name in pair.between}
         self.correlated = [index for index, name in enumerate(self.names) if name in tied]
@@ -85,10 +85,10 @@ class JointInputs:
         ]
 
     @property
-    def epistemic(self) -> dict[str, Distribution]:
+    def epistemic(self) -> dict[str, Marginal]:
         """The poorly known parameters, named `input.parameter`."""
         return {
             f"{name}.{key}": parameter
             for name, distribution in self.distributions.items()
-            for key, parameter in distribution._epistemic.items()
+            for key, parameter in distribution.epistemic.items()
         }

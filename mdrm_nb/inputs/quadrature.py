@@ -9,7 +9,6 @@ from scipy import linalg, special
 from mdrm_nb.arrays import Array, frozen
 from mdrm_nb.inputs.law import Law
 
-LEAST_POINTS, MOST_POINTS = 2, 30
 # A rule that misses a standard deviation by more than this share gets a warning.
 MOST_SPREAD_ERROR = 0.05
 _ROOTS = {"Hermite": special.roots_hermitenorm, "Legendre": special.roots_legendre, "Laguerre": special.roots_laguerre}
@@ -90,7 +89,8 @@ def moment_rule(law: Law, count: int) -> Rule:
     for _ in range(count):
         following = x * vectors[-1]
         diagonal.append(following @ vectors[-1])
-        for vector in 2 * vectors:
+        # Twice over, since once leaves round-off that the next polynomial would magnify.
+        for vector in (*vectors, *vectors):
             following -= (following @ vector) * vector
         beside.append(np.linalg.norm(following))
         vectors.append(following / beside[-1])

@@ -31,6 +31,15 @@ def positive(value: object, name: str) -> float:
     return result
 
 
+def probabilities(given: Any) -> Any:
+    import numpy as np  # The command's help imports this module, and should not wait for NumPy.
+
+    array = np.asarray(given, dtype=float)
+    if not ((array >= 0) & (array <= 1)).all():
+        raise InputError("a probability must lie from 0 to 1.")
+    return array
+
+
 def whole(value: object, name: str, least: int, most: int) -> int:
     result = real(value, name)
     if not result.is_integer() or not least <= result <= most:

@@ -1,39 +1,40 @@
-"""One response on the grid: its cut functions."""
+"""One response on the grid: its cut functions, and their means and mean squares."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mdrm_nb.arrays import Array
-from mdrm_nb.display.numbers import number
+from mdrm_nb.arrays import Array, frozen
 from mdrm_nb.errors import AnalysisError, NoSpread
 from mdrm_nb.mdrm.design import Design
-from mdrm_nb.mdrm.interpolation import SmoothCut
-from mdrm_nb.runs.model import Model
 from mdrm_nb.runs.response import Response
+from mdrm_nb.runs.runner import Runner, raise_failures
+from mdrm_nb.wording import number
 
-FORMS = ("product", "sum")
 # The square of a response must be a number too.
 _LARGEST = 1e150
 
 
-def describe_run(design: Design, model: Model, run: int) -> str:
-    varied = design.varied(run)
-    role = "the cut point" if varied is None else f"{design.inputs.names[varied]} varied"
-    return f"run {run + 1} ({role}: {model.describe_point(design.run_points(run, run + 1)[0], varied)})"
+def run_grid(design: Design, runner: Runner, declared: Mapping[str, Response]) -> dict[str, Cuts]:
+    """Run the model at each distinct point. `declared` is empty where a function names its own responses."""
+    runner.expect_grid(design.chunks(), design.inputs.spreads)
+    batch = runner.run_chunks(design.chunks(), design.run_count, "Grid")
+    raise_failures(batch, design.describe_run)
+    responses = declared or {name: Response(name) for name in batch.values}
+    return {name: Cuts(design, response, frozen(batch[name])) for name, response in responses.items()}
 
 
 @dataclass(frozen=True, eq=False)
 class Cuts:
-    """`results` holds the response in each distinct run."""
+    """The cut functions h_i of Balomenos' equation 3.6, at the Gauss points. `results` holds each distinct run's."""
 
     design: Design
-    model: Model
     response: Response
     results: Array
 
@@ -43,6 +44,7 @@ class Cuts:
 
     @property
     def h0(self) -> float:
+        """The response at the cut point (equation 3.9)."""
         return float(self.results[0])
 
     @cached_property
@@ -90,7 +92,7 @@ class Cuts:
         if form == "product" and not self.positive:
             run = int(np.argmax(self.results <= 0))
             raise AnalysisError(
-                f"{name} is {number(self.results[run])} in {describe_run(self.design, self.model, run)}, but the "
+                f"{name} is {number(self.results[run])} in {self.design.describe_run(run)}, but the "
                 'product form needs a positive response. Use form = "sum" or "auto", or analyse a positive '
                 "quantity such as resistance / load."
             )
@@ -101,16 +103,18 @@ class Cuts:
         return np.sum(self.design.weights * self.changes, axis=1)
 
     def central_moments(self, order: int, scale: ArrayLike) -> Array:
-        """Of each cut function divided by `scale`."""
+        """Of each cut function divided by `scale`. The second is (θ_i - ρ_i²) / scale², with no cancellation."""
         deviations = (self.changes - self.mean_changes[:, None]) / np.reshape(scale, (-1, 1))
         return np.sum(self.design.weights * deviations**order, axis=1)
 
     @property
     def rho(self) -> Array:
+        """ρ_i = Σ w_j h_ij (equations 3.15 and 3.18), summed as changes from h_0, which loses no figures."""
         return self.h0 + self.mean_changes
 
     @property
     def theta(self) -> Array:
+        """θ_i = Σ w_j h_ij² (equations 3.15 and 3.18)."""
         return np.sum(self.design.weights * self.values**2, axis=1)
 
     @cached_property
@@ -118,12 +122,3 @@ class Cuts:
         """ln(h_i / h_0), for a positive response."""
         near = np.abs(self.changes) < self.h0 / 2
         return np.where(near, np.log1p(np.where(near, self.changes / self.h0, 0)), np.log(self.values / self.h0))
-
-    @cached_property
-    def smooth(self) -> tuple[SmoothCut, ...]:
-        design, correlated = self.design, set(self.design.inputs.correlated)
-        changes = np.where(np.abs(self.changes) <= self.rounding, 0.0, self.changes)
-        return tuple(
-            SmoothCut(None if i in correlated else law, design.scores[i], changes[i], design.centre_scores[i], self.h0)
-            for i, law in enumerate(design.inputs.laws)
-        )

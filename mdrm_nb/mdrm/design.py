@@ -6,20 +6,19 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from mdrm_nb.arrays import Array, frozen
+from mdrm_nb.arrays import CHUNK_NUMBERS, Array, frozen
 from mdrm_nb.errors import InputError, listed
 from mdrm_nb.inputs.joint import JointInputs
 from mdrm_nb.inputs.law import Law
 from mdrm_nb.inputs.quadrature import Rule, family_rule, gauss_rule
-from mdrm_nb.runs.runner import CHUNK_NUMBERS
-
-SCHEMES = ("median", "mean")
+from mdrm_nb.wording import describe_point
 
 
 class Design:
-    """Arrays have a row for each input and a column for each Gauss point.
+    """The cut point (Balomenos, equation 3.5) and each input's Gauss points about it (3.6, and his Table 3.4).
 
-    `runs` says which distinct run serves each point, counting from 0, which is the cut point.
+    The cut at the medians is that of Van Coile et al. (2017), equation 15. Arrays have a row for each input
+    and a column for each Gauss point. `runs` says which distinct run serves each point; run 0 is the cut point.
     """
 
     def __init__(
@@ -53,6 +52,11 @@ class Design:
     def varied(self, run: int) -> int | None:
         """The index of the input that a run varies."""
         return int(self._places[run - 1, 0]) if run else None
+
+    def describe_run(self, run: int) -> str:
+        varied = self.varied(run)
+        role = "the cut point" if varied is None else f"{self.inputs.names[varied]} varied"
+        return f"run {run + 1} ({role}: {describe_point(self.inputs.names, self.run_points(run, run + 1)[0], varied)})"
 
     def run_points(self, start: int, stop: int) -> Array:
         """The inputs of the distinct runs from `start` up to `stop`."""

@@ -3,17 +3,12 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
 
 import numpy as np
-from scipy import special
 
 from mdrm_nb.arrays import Array
 from mdrm_nb.mdrm.cuts import Cuts
-from mdrm_nb.mdrm.interpolation import SCORES
-from mdrm_nb.mdrm.maxent_search import LATTICE, Search
 
-_SMOOTH_POINTS = np.flatnonzero(np.abs(SCORES) < 4.51)[::10]
 # The published exponents, -2 to 2, suit a spread of ln y in this range.
 _USUAL_SPREADS = (0.02, 1.0)
 
@@ -38,30 +33,19 @@ class LogResponse:
         power = max(math.ceil(math.log10(least / self.sigma)), 0) + min(math.floor(math.log10(most / self.sigma)), 0)
         return 10.0**power / 20
 
-    @cached_property
-    def search(self) -> Search:
-        exponents = LATTICE * self.exponent_step
-        logs = self.log_moments(exponents), self.smooth_log_moments(exponents)
-        return Search(self.sigma, self.exponent_step, *(np.expm1(log) / (exponents * self.sigma) for log in logs))
-
     def log_moments(self, exponents: Array) -> Array:
-        """ln E[exp(α σ t)] by the grid's own Gauss rules, as published."""
-        return _log_moments(exponents, self.cuts.log_ratios - self._centres, self.cuts.design.weights)
+        """ln E[exp(α σ t)], from E[Y^α] = h_0^α Π Σ w_j (h_ij / h_0)^α (Balomenos, equations 3.25 and 3.26).
 
-    def smooth_log_moments(self, exponents: Array) -> Array:
-        """The same from the interpolated cuts, which have no spikes to fit."""
-        cuts = self.cuts
-        ratios = np.array([cut.tabulated[_SMOOTH_POINTS] for cut in cuts.smooth]) / cuts.h0
-        floors = np.exp(cuts.log_ratios.min(axis=1, keepdims=True)) / 10 - 1
-        logs = np.log1p(np.maximum(np.maximum(ratios, floors), 1e-15 - 1))
-        return _log_moments(exponents, logs - self._centres, special.softmax(-(SCORES[_SMOOTH_POINTS] ** 2) / 2))
+        The product is summed in logarithms about each cut's centre, so that it neither overflows nor cancels.
+        """
+        return self.log_moments_by(exponents, self.cuts.log_ratios, self.cuts.design.weights)
 
-
-def _log_moments(exponents: Array, logs: Array, weights: Array) -> Array:
-    total = np.zeros(len(exponents))
-    weights = np.broadcast_to(weights, logs.shape)
-    for start in range(0, len(logs), 200):
-        part = slice(start, start + 200)
-        terms = np.expm1(np.minimum(exponents[:, None, None] * logs[part], 300))
-        total += np.log1p(np.maximum(np.sum(weights[part] * terms, axis=2), 1e-16 - 1)).sum(axis=1)
-    return np.minimum(total, 300)
+    def log_moments_by(self, exponents: Array, log_ratios: Array, weights: Array) -> Array:
+        """The same from ln(h_i / h_0) at any points and weights."""
+        total, logs = np.zeros(len(exponents)), log_ratios - self._centres
+        weights = np.broadcast_to(weights, logs.shape)
+        for start in range(0, len(logs), 200):
+            part = slice(start, start + 200)
+            terms = np.expm1(np.minimum(exponents[:, None, None] * logs[part], 300))
+            total += np.log1p(np.maximum(np.sum(weights[part] * terms, axis=2), 1e-16 - 1)).sum(axis=1)
+        return np.minimum(total, 300)

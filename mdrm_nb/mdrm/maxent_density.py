@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy import special
+from scipy.optimize import elementwise
 
 from mdrm_nb.arrays import Array
 from mdrm_nb.mdrm.maxent_search import basis
@@ -51,9 +52,10 @@ class StandardDensity:
         target, lower = special.ndtr(-np.abs(scores)), scores < 0
         panel = np.where(lower, np.searchsorted(self.below, target), np.searchsorted(-self.above, -target))
         panel = np.clip(panel, 1, len(self.edges) - 1)
-        low, high = self.edges[panel - 1], self.edges[panel]
-        for _ in range(44):
-            middle = (low + high) / 2
-            short = np.where(lower, self.tail(middle, -1) < target, self.tail(middle, 1) > target)
-            low, high = np.where(short, middle, low), np.where(short, high, middle)
-        return np.where(np.isinf(scores), scores, (low + high) / 2)
+
+        def excess(t: Array, lower: Array, target: Array) -> Array:
+            return np.where(lower, self.tail(t, -1), self.tail(t, 1)) - target
+
+        # A panel to spare on each side keeps a root on an edge inside the bracket.
+        bracket = self.edges[np.maximum(panel - 2, 0)], self.edges[np.minimum(panel + 1, len(self.edges) - 1)]
+        return np.where(np.isinf(scores), scores, elementwise.find_root(excess, bracket, args=(lower, target)).x)

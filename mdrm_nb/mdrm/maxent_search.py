@@ -1,8 +1,9 @@
 """Maximum entropy with fractional moments (Inverardi and Tagliani, 2003), solved by Newton's method.
 
 Everything here is in t, the standardised ln y, so no unit and no integration limit enters. There the density
-is proportional to exp(σt - Σ μ_k φ_k(t)), with φ_k = (exp(a_k t) - 1) / a_k and a_k = σ α_k. For fixed
-exponents the μ_k minimise a convex function, so many sets of exponents are solved at once.
+(Balomenos, equation 3.22) is proportional to exp(σt - Σ μ_k φ_k(t)), with φ_k = (exp(a_k t) - 1) / a_k
+and a_k = σ α_k. The sources minimise its entropy (3.29) by a simplex search from random starts. For fixed exponents
+that is convex in the μ_k, so here many sets of exponents are solved at once.
 """
 
 from __future__ import annotations
@@ -41,7 +42,7 @@ class Fit:
     entropy: float
 
 
-class Search:
+class ExponentSearch:
     """The best fit for each number of moments. `means` and `smooth_means` are E[φ] at each lattice exponent."""
 
     def __init__(self, sigma: float, step: float, means: Array, smooth_means: Array) -> None:

@@ -1,4 +1,4 @@
-"""The moments step."""
+"""The response's moments from those of its cut functions."""
 
 from __future__ import annotations
 
@@ -7,16 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mdrm_nb.display import latex, numbers
-from mdrm_nb.display.blocks import Document, Equation
-from mdrm_nb.display.step import Step
-from mdrm_nb.display.table import Cell, Table, figures, headed
 from mdrm_nb.errors import AnalysisError
 from mdrm_nb.mdrm.cuts import Cuts
-from mdrm_nb.runs.response import Response
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False)
 class MomentValues:
     """`kurtosis` is 3 for a normal distribution. What a method does not give is None."""
 
@@ -38,90 +33,9 @@ class MomentValues:
         """std / |mean|, or None where the mean is 0 to within rounding."""
         return self.std / abs(self.mean) if abs(self.mean) > 1e-12 * self.std else None
 
-    @property
-    def _digits(self) -> int:
-        return numbers.digits_to_resolve(self.mean, self.std)
 
-    def _rows(self, response: Response) -> list[list[Cell]]:
-        return [
-            [headed("Mean", response.unit), figures(self.mean, self._digits)],
-            ["Mean square", figures(self.mean_square, self._digits)],
-            [headed("Standard deviation", response.unit), figures(self.std)],
-            ["Coefficient of variation", figures(self.cov, 5)],
-            ["Skewness", figures(None if self.skewness is None else round(self.skewness, 10), 5)],
-            ["Kurtosis", figures(self.kurtosis, 5)],
-        ]
-
-    def _numbers(self) -> dict[str, float | None]:
-        return {name: getattr(self, name) for name in ("mean", "std", "cov", "skewness", "kurtosis")}
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Moments(MomentValues, Step):
-    """Moments of the product or the sum of the cut functions. Neither sees interactions of another kind."""
-
-    form: str
-    _cuts: Cuts
-
-    def table(self) -> Table:
-        response = self._cuts.response
-        heading = f"{self.form.capitalize()} form, {self._cuts.design.run_count} runs"
-        return Table(f"Moments of {response.name}", ["Statistic", heading], self._rows(response))
-
-    def explain(self) -> Document:
-        cuts, unit = self._cuts, self._cuts.response.unit
-        n, digits = len(cuts.names), self._digits + 1
-        # The variance is a difference of squares, so it needs twice the figures that the mean has over the spread.
-        wide = min(2 * (digits - numbers.DIGITS) + numbers.DIGITS + 2, 16)
-        h0, rhos = latex.factor(cuts.h0, digits), [latex.factor(rho, digits) for rho in cuts.rho]
-        mean, std = latex.num(self.mean, self._digits), latex.num(self.std)
-        if self.form == "sum":
-            variances = [latex.num(variance) for variance in cuts.central_moments(2, 1.0)]
-            return Document(
-                "The sum form takes the response to be the sum of its cut functions, so means and variances add.",
-                Equation(
-                    r"\mu_Y",
-                    r"\sum_{i=1}^{n} \rho_i - (n - 1) h_0",
-                    rf"{latex.series(rhos)} - {n - 1} \times {h0}",
-                    mean,
-                    unit=unit,
-                ),
-                Equation(
-                    r"\sigma_Y^2",
-                    r"\sum_{i=1}^{n} (\theta_i - \rho_i^2)",
-                    latex.series(variances),
-                    latex.num(self.variance),
-                ),
-                Equation(r"\sigma_Y", rf"\sqrt{{{latex.num(self.variance)}}}", std, unit=unit),
-            )
-        thetas = latex.series([latex.num(theta, wide) for theta in cuts.theta], r"\times")
-        return Document(
-            "The product form takes the response to be the product of its cut functions, scaled to pass through the "
-            "cut point. The mean of a product of independent factors is the product of their means.",
-            Equation(
-                r"\mu_Y",
-                r"h_0^{1-n} \prod_{i=1}^{n} \rho_i",
-                rf"{{{h0}}}^{{{1 - n}}} \times " + latex.series(rhos, r"\times"),
-                mean,
-                unit=unit,
-            ),
-            Equation(
-                r"\mu_{2Y}",
-                r"h_0^{2-2n} \prod_{i=1}^{n} \theta_i",
-                rf"{{{latex.factor(cuts.h0, wide)}}}^{{{2 - 2 * n}}} \times {thetas}",
-                latex.num(self.mean_square, wide),
-            ),
-            Equation(
-                r"\sigma_Y",
-                r"\sqrt{\mu_{2Y} - \mu_Y^2}",
-                rf"\sqrt{{{latex.num(self.mean_square, wide)} - {{{latex.factor(self.mean, wide)}}}^2}}",
-                std,
-                unit=unit,
-            ),
-        )
-
-
-def moments(cuts: Cuts, form: str) -> Moments:
+def moments(cuts: Cuts, form: str) -> MomentValues:
+    """Of the "product" form (Balomenos, equation 3.10) or the "sum" form (3.7)."""
     cuts.check_form(form)
     with np.errstate(all="ignore"):
         mean, scale, (second, third, fourth) = _product(cuts) if form == "product" else _sum(cuts)
@@ -131,10 +45,11 @@ def moments(cuts: Cuts, form: str) -> Moments:
             f"the {form} form gives {cuts.response.name} no finite, non-zero spread. Check the inputs' spreads, "
             "or analyse the logarithm of the response."
         )
-    return Moments(float(mean), float(values[1]), float(values[2]), float(values[3]), form, cuts)
+    return MomentValues(*map(float, values))
 
 
 def _sum(cuts: Cuts) -> tuple[float, float, tuple[float, float, float]]:
+    """μ = Σ ρ_i - (n - 1) h_0, and the cumulants of independent terms add. Gives μ, a scale and moments in it."""
     scale = float(np.abs(cuts.changes).max())
     second, third, fourth = (cuts.central_moments(order, scale) for order in (2, 3, 4))
     total = second.sum()
@@ -143,7 +58,11 @@ def _sum(cuts: Cuts) -> tuple[float, float, tuple[float, float, float]]:
 
 
 def _product(cuts: Cuts) -> tuple[float, float, tuple[float, float, float]]:
-    """Central moments of Y / mean, built up one factor at a time with no difference of near-equal numbers."""
+    """μ = h_0^(1-n) Π ρ_i (equation 3.16), and the central moments of Y / μ (3.14 and 3.17).
+
+    As printed, the powers of h_0 overflow for many inputs and μ_2Y - μ² cancels for a small spread. So the mean is
+    summed in logarithms, and the central moments are built up one factor at a time. The numbers are the same.
+    """
     mean = cuts.h0 * np.exp(math.fsum(np.log1p(cuts.mean_changes / cuts.h0)))
     a2 = a3 = a4 = np.float64(0)
     for b2, b3, b4 in zip(*(cuts.central_moments(order, cuts.rho) for order in (2, 3, 4)), strict=True):

@@ -1,131 +1,35 @@
-"""The sensitivity step."""
+"""Each input's share of the response's variance."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from types import MappingProxyType
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mdrm_nb.arrays import Array
-from mdrm_nb.display import figures, latex
-from mdrm_nb.display.blocks import Document, Equation
-from mdrm_nb.display.numbers import number
-from mdrm_nb.display.step import Step
-from mdrm_nb.display.table import Cell, Shown, Table
 from mdrm_nb.mdrm.cuts import Cuts
 from mdrm_nb.mdrm.moments import moments
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
-_MOST_BARS = 15
-_CORRELATED = (
-    "Some inputs are correlated. Their indices belong to the independent variables that lie closest to them, each of "
-    "which moves its partners too. Variance that two inputs share is split between them, so one that the model "
-    "ignores can have an index, and fixing an input would not remove just its share."
-)
+@dataclass(frozen=True, eq=False)
+class Indices:
+    """`variances` are those of the cuts: V_i in the sum form, and v_i = θ_i / ρ_i² - 1 in the product form."""
+
+    variances: Array
+    primary: Array
+    total: Array
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Sensitivity(Step):
-    """Each input's share of the variance: alone (`primary`) and with its interactions (`total`).
+def indices(cuts: Cuts, form: str) -> Indices:
+    """Balomenos' equations 3.40 and 3.52: S_i = v_i / v and S_Ti = S_i (1 + v) / (1 + v_i), with v = Π (1 + v_k) - 1.
 
-    The interactions are those that the form assumes. None is measured, since no run moves two inputs.
+    v_i is taken from the cut's central moment and v is summed in logarithms, so neither cancels for a small spread.
+    In the sum form the variances add, and the two indices are equal.
     """
-
-    form: str
-    _cuts: Cuts
-    _variances: Array
-    _primary: Array
-    _total: Array
-
-    @property
-    def primary(self) -> Mapping[str, float]:
-        return MappingProxyType(dict(zip(self._cuts.names, self._primary.tolist(), strict=True)))
-
-    @property
-    def total(self) -> Mapping[str, float]:
-        return MappingProxyType(dict(zip(self._cuts.names, self._total.tolist(), strict=True)))
-
-    @property
-    def _ranking(self) -> list[int]:
-        return np.argsort(-self._primary, kind="stable").tolist()
-
-    def table(self) -> Table:
-        names = self._cuts.names
-        order = self._ranking if len(names) > _MOST_BARS else range(len(names))
-        rows: list[list[Cell]] = [
-            [names[i], _index(self._primary[i]), _index(self._total[i]), _index(self._total[i] - self._primary[i])]
-            for i in order
-        ]
-        rows.append(["Sum", _index(self._primary.sum()), _index(self._total.sum()), None])
-        notes = ["The sum form has no interactions, so the two indices are equal."] * (self.form == "sum")
-        return Table(
-            f"Sensitivity of {self._cuts.response.name}, {self.form} form",
-            ["Input", "Primary index", "Total index", "Total − primary"],
-            rows,
-            note=" ".join(notes + [_CORRELATED] * bool(self._cuts.design.inputs.correlated)),
-        )
-
-    def explain(self) -> Document:
-        cuts, top = self._cuts, self._ranking[0]
-        own, primary = latex.num(self._variances[top]), latex.num(self._primary[top], 5)
-        theta, rho = latex.num(cuts.theta[top], 9), latex.factor(cuts.rho[top], 9)
-        opening = f"The indices need no new run. For {cuts.names[top]}, the input that matters most:"
-        variances = [latex.num(variance) for variance in self._variances]
-        if self.form == "sum":
-            return Document(
-                opening,
-                Equation("V_i", r"\theta_i - \rho_i^2", f"{theta} - {{{rho}}}^2", own),
-                Equation(
-                    "S_i", r"\frac{V_i}{\sum_k V_k}", rf"\frac{{{own}}}{{{latex.series(variances, most=4)}}}", primary
-                ),
-            )
-        whole = latex.num(np.expm1(np.log1p(self._variances).sum()))
-        return Document(
-            opening,
-            Equation("v_i", r"\frac{\theta_i}{\rho_i^2} - 1", rf"\frac{{{theta}}}{{{{{rho}}}^2}} - 1", own),
-            Equation(
-                "v",
-                r"\prod_{k=1}^{n} (1 + v_k) - 1",
-                latex.series([f"(1 + {variance})" for variance in variances], r"\times", 4) + " - 1",
-                whole,
-            ),
-            Equation("S_i", r"\frac{v_i}{v}", rf"\frac{{{own}}}{{{whole}}}", primary),
-            Equation(
-                "S_{Ti}",
-                r"S_i \frac{1 + v}{1 + v_i}",
-                rf"{primary} \times \frac{{1 + {whole}}}{{1 + {own}}}",
-                latex.num(self._total[top], 5),
-            ),
-        )
-
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Bars for the inputs that matter most."""
-        shown, names = self._ranking[:_MOST_BARS][::-1], self._cuts.names
-        part = f" (the largest {len(shown)} of {len(names)})" if len(shown) < len(names) else ""
-        ax = figures.axes(ax, f"Share of the variance of {self._cuts.response.name}{part}")
-        places = np.arange(len(shown))
-        ax.barh(places + 0.19, self._primary[shown], 0.38, color=figures.BLUE, label="Primary")
-        ax.barh(places - 0.19, self._total[shown], 0.38, color=figures.ORANGE, label="Total")
-        ax.set_yticks(places, [figures.literal(names[index], figures.NAME_WIDTH) for index in shown])
-        ax.grid(False, axis="y")
-        return figures.legend(ax, loc="lower right")
-
-
-def sensitivity(cuts: Cuts, form: str) -> Sensitivity:
     spread = moments(cuts, form).std
     if form == "sum":
         shares = cuts.central_moments(2, spread)
-        return Sensitivity(form, cuts, shares * spread**2, shares, shares)
+        return Indices(shares * spread**2, shares, shares)
     variances = cuts.central_moments(2, cuts.rho)
     whole = np.expm1(np.log1p(variances).sum())
-    return Sensitivity(form, cuts, variances, variances / whole, variances / whole * (1 + whole) / (1 + variances))
-
-
-def _index(value: float) -> Shown:
-    value = 0.0 if abs(value) < 1e-24 else value
-    return Shown(value, f"{value:.5f}" if value >= 1e-3 else number(value, 3))
+    return Indices(variances, variances / whole, variances / whole * (1 + whole) / (1 + variances))

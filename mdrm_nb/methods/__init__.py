@@ -1,1 +1,1 @@
-"""The methods that M-DRM is compared with, and the result that all methods share."""
+"""Every method as a function from a problem to its findings. `registry` lists them."""

@@ -70,7 +70,7 @@ def bivariate_rule(n: int, count: int) -> WeightedPoints:
     centre = math.comb(n, 2) * middle**2 - (n - 2) * n * middle + math.comb(n - 1, 2)
     single = (n - 1) * middle - (n - 2)
     # These can cancel exactly, and what round-off leaves is worth no run.
-    centre, single = (weight * (abs(weight) > 1e-12) for weight in (centre, single))
+    centre, single = (weight if abs(weight) > 1e-12 else 0.0 for weight in (centre, single))
     return _joined(
         [
             ("Centre", centre, np.zeros((1, n))),

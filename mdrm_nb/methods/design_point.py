@@ -9,8 +9,8 @@ import numpy as np
 from scipy import linalg, special
 
 from mdrm_nb.arrays import Array
-from mdrm_nb.mdrm.verdict import mills_slope
 from mdrm_nb.methods import differences
+from mdrm_nb.tails.verdict import mills_slope
 
 # Standard normal points to the safety margin, which is negative in failure and NaN where the model fails.
 Margin = Callable[[Array], Array]
@@ -36,14 +36,14 @@ class Iterate:
 
 
 @dataclass(frozen=True, eq=False)
-class Search:
+class Descent:
     """`fault` is empty if the last iterate is a design point."""
 
     iterates: tuple[Iterate, ...]
     fault: str = ""
 
 
-def find_design_point(margin: Margin, n: int, step: float) -> Search:
+def find_design_point(margin: Margin, n: int, step: float) -> Descent:
     """Hasofer, Lind, Rackwitz and Fiessler's iteration, with a line search and a BFGS estimate of curvature.
 
     The first step is theirs exactly. Without the curvature, later ones zigzag on a strongly curved surface.
@@ -53,24 +53,24 @@ def find_design_point(margin: Margin, n: int, step: float) -> Search:
     for _ in range(MOST_ITERATIONS):
         values = margin(u + step * differences.stencil(n, False))
         if not np.isfinite(values).all():
-            return Search(tuple(iterates), "The model failed during the search for the design point.")
+            return Descent(tuple(iterates), "The model failed during the search for the design point.")
         here = Iterate(u, float(values[0]), differences.gradient(values, n, step))
         slope = float(np.linalg.norm(here.gradient))
         if slope <= 1e-9 * abs(here.margin):
-            return Search(tuple(iterates), "The response is flat where the search stands, so it has no direction.")
+            return Descent(tuple(iterates), "The response is flat where the search stands, so it has no direction.")
         if iterates:
             moved = u - iterates[-1].u
             metric = _updated(metric, moved, moved + multiplier * (here.gradient - iterates[-1].gradient))
         iterates.append(here)
         if abs(here.margin) < _ON_SURFACE * slope and np.linalg.norm(u - (here.alpha @ u) * here.alpha) < _ALIGNED:
-            return Search(tuple(iterates))
+            return Descent(tuple(iterates))
         toward_origin, along_gradient = np.linalg.solve(metric, np.column_stack([u, here.gradient])).T
         multiplier = float((here.margin - here.gradient @ toward_origin) / (here.gradient @ along_gradient))
         following = _line_search(margin, here, -toward_origin - multiplier * along_gradient, multiplier)
         if following is None:
             break
         u = following
-    return Search(tuple(iterates), f"The search for the design point did not converge in {len(iterates)} iterations.")
+    return Descent(tuple(iterates), f"The search for the design point did not converge in {len(iterates)} iterations.")
 
 
 def _updated(metric: Array, moved: Array, change: Array) -> Array:

@@ -1,75 +1,53 @@
-"""The method that each name stands for."""
+"""Applying one method of the registry to a problem, or several side by side."""
 
-from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from importlib import import_module
 
 from mdrm_nb.errors import InputError, MdrmError, listed
-from mdrm_nb.methods.additive import additive
-from mdrm_nb.methods.comparison import Comparison
-from mdrm_nb.methods.cubature import bivariate, cubature
-from mdrm_nb.methods.first_order import form, sorm
-from mdrm_nb.methods.monte_carlo import monte_carlo
-from mdrm_nb.methods.multiplicative import mdrm
-from mdrm_nb.methods.nested import nested_mdrm, nested_monte_carlo
+from mdrm_nb.methods.findings import Findings
 from mdrm_nb.methods.problem import Problem
-from mdrm_nb.methods.result import Result
-from mdrm_nb.methods.settings import METHODS
-from mdrm_nb.methods.taylor import taylor
+from mdrm_nb.methods.registry import METHODS
 from mdrm_nb.runs.sheet_solver import SheetSolver
 
-Method = Callable[[Problem], Result]
-_PLAIN: dict[str, Method] = {
-    "mdrm": mdrm,
-    "monte-carlo": monte_carlo,
-    **{f"cubature-{number}": partial(cubature, number) for number in range(1, 6)},
-    "additive": additive,
-    "bivariate": bivariate,
-    "taylor": taylor,
-    "form": form,
-    "sorm": sorm,
-}
-_NESTED: dict[str, Method] = {"mdrm": nested_mdrm, "monte-carlo": nested_monte_carlo}
+
+@dataclass(frozen=True, eq=False)
+class Outcomes:
+    """Each method's findings, or the reason why it has none. `notes` are the study's warnings."""
+
+    by_method: Mapping[str, Findings | str]
+    reference: str
+    notes: Sequence[str]
 
 
-def analyse(problem: Problem) -> Result:
-    """The study's own method, with the comparison if it asks for one."""
-    name, others = problem.settings.name, problem.settings.compare
-    if name == "compare":
-        comparison = compare(problem)
-        return replace(comparison._leading(), comparison=comparison)
-    result = _run(name, problem)
-    return replace(result, comparison=compare(problem, {name: result})) if others else result
+def apply_method(name: str, problem: Problem) -> Findings:
+    method, epistemic = METHODS[name], problem.inputs.epistemic
+    if isinstance(problem.runner.model.solver, SheetSolver) and (name != "mdrm" or epistemic):
+        what = "a nested analysis" if name == "mdrm" else name
+        raise InputError(f"{what} needs runs that a run sheet does not hold. Give the study a formula or a [model].")
+    if epistemic and not method.nested:
+        raise InputError(
+            f"{name} does not apply, since {listed(epistemic)} is epistemic. Use mdrm or monte-carlo, "
+            "or give that parameter a number."
+        )
+    module, arguments = (method.nested, (name,)) if epistemic else (method.module, method.arguments)
+    found: Findings = import_module(f"mdrm_nb.methods.{module}").apply(problem, *arguments)
+    return replace(
+        found, method=name, module=module, runs=problem.runner.count, notes=[*problem.warnings, *found.notes]
+    )
 
 
-def compare(problem: Problem, known: dict[str, Result] | None = None) -> Comparison:
+def apply_several(problem: Problem, known: Mapping[str, Findings]) -> Outcomes:
+    """The methods that the settings compare, or else all, besides those `known` already."""
     settings = problem.settings
-    outcomes: dict[str, Result | str] = dict(known or {})
+    outcomes: dict[str, Findings | str] = dict(known)
     for name in (*(settings.compare or METHODS), *filter(None, [settings.reference])):
         if name not in outcomes:
             try:
-                outcomes[name] = _run(name, replace(problem, runner=problem.runner.recount()))
+                outcomes[name] = apply_method(name, replace(problem, runner=problem.runner.recount()))
             except MdrmError as error:
                 outcomes[name] = str(error)
     reference = settings.reference or ("monte-carlo" if "monte-carlo" in outcomes else next(iter(outcomes)))
-    return Comparison(outcomes, reference, problem.warnings)
-
-
-def _run(name: str, problem: Problem) -> Result:
-    result = _method(name, problem)(problem)
-    return replace(result, _notes=[*problem.warnings, *result._notes])
-
-
-def _method(name: str, problem: Problem) -> Method:
-    solver = problem.runner.model.solver
-    if isinstance(solver, SheetSolver) and (name != "mdrm" or problem.inputs.epistemic):
-        method = "a nested analysis" if name == "mdrm" else name
-        raise InputError(f"{method} needs runs that a run sheet does not hold. Give the study a formula or a [model].")
-    if not problem.inputs.epistemic:
-        return _PLAIN[name]
-    if name not in _NESTED:
-        raise InputError(
-            f"{name} does not apply, since {listed(problem.inputs.epistemic)} is epistemic. Use mdrm or monte-carlo, "
-            "or give that parameter a number."
-        )
-    return _NESTED[name]
+    return Outcomes(outcomes, reference, problem.warnings)

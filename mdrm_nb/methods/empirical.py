@@ -1,93 +1,38 @@
-"""The distribution of a sample: its histogram, and probability paper."""
+"""The distribution of a sample."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import special
 
 from mdrm_nb.arrays import Array
-from mdrm_nb.display import figures
-from mdrm_nb.display.numbers import probability
-from mdrm_nb.errors import InputError, check_known
 from mdrm_nb.mdrm.curve import Curve
-from mdrm_nb.runs.response import Response
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-# For each family: the scale of probability on which it is a straight line, and whether against ln y.
-PAPERS: dict[str, tuple[Callable[[Array], Array], bool]] = {
-    "normal": (special.ndtri, False),
-    "lognormal": (special.ndtri, True),
-    "gumbel": (lambda p: -np.log(-np.log(p)), False),
-    "weibull": (lambda p: np.log(-np.log1p(-p)), True),
-}
-_TICKS = np.array([1e-5, 1e-3, 0.1, 0.5, 0.9, 0.999, 0.99999])
 
 
 class Empirical(Curve):
-    _label = "Simulation"
-
-    def __init__(self, chunks: list[Array], response: Response) -> None:
-        self._chunks, self._response = chunks, response
+    def __init__(self, chunks: list[Array]) -> None:
+        self.chunks = chunks
 
     @cached_property
-    def _sorted(self) -> Array:
-        return np.sort(np.concatenate(self._chunks))
+    def ordered(self) -> Array:
+        return np.sort(np.concatenate(self.chunks))
 
     @cached_property
-    def _histogram(self) -> tuple[Array, Array]:
+    def histogram(self) -> tuple[Array, Array]:
         """Densities and edges. The farthest values are left outside, so that they cannot squeeze the rest."""
-        low, high = np.quantile(self._sorted, [1e-4, 1 - 1e-4])
-        counts, edges = np.histogram(self._sorted, int(np.clip(2 * len(self._sorted) ** (1 / 3), 5, 80)), (low, high))
-        return counts / (len(self._sorted) * np.diff(edges)), edges
+        low, high = np.quantile(self.ordered, [1e-4, 1 - 1e-4])
+        counts, edges = np.histogram(self.ordered, int(np.clip(2 * len(self.ordered) ** (1 / 3), 5, 80)), (low, high))
+        return counts / (len(self.ordered) * np.diff(edges)), edges
 
-    def _pdf(self, y: Array) -> Array:
-        densities, edges = self._histogram
+    def density(self, y: Array) -> Array:
+        densities, edges = self.histogram
         return np.asarray(np.concatenate([[0], densities, [0]])[np.searchsorted(edges, y, side="right")])
 
-    def _tail(self, y: Array, sign: int) -> Array:
-        below = np.searchsorted(self._sorted, y, side="right")
-        return np.asarray((len(self._sorted) - below if sign > 0 else below) / len(self._sorted))
+    def tail(self, y: Array, sign: int) -> Array:
+        below = np.searchsorted(self.ordered, y, side="right")
+        return np.asarray((len(self.ordered) - below if sign > 0 else below) / len(self.ordered))
 
-    def _quantile(self, scores: Array) -> Array:
-        return np.asarray(np.quantile(self._sorted, special.ndtr(scores)))
-
-    def histogram(self, ax: Axes | None = None) -> Axes:
-        ax = figures.axes(ax, self._response.heading, "Probability density")
-        ax.stairs(*self._histogram, fill=True, color=figures.SKY, label="Simulation")
-        edges = self._histogram[1]
-        for index, limit in enumerate(one for one in self._response.limits if edges[0] <= one.value <= edges[-1]):
-            ax.axvline(limit.value, color=figures.RED, linewidth=1, label=None if index else "Limit")
-        return figures.legend(ax, loc="upper right")
-
-    def paper(self, ax: Axes | None = None, family: str = "normal") -> Axes:
-        check_known(family, PAPERS, "family")
-        straighten, logarithmic = PAPERS[family]
-        count = len(self._sorted)
-        if logarithmic and self._sorted[0] <= 0:
-            raise InputError(
-                f"{family} paper needs positive values, and {self._response.name} has others. Use normal paper."
-            )
-        reach = -special.ndtri(1 / (count + 1))
-        ranks = np.unique(
-            np.clip(np.rint(special.ndtr(np.linspace(-reach, reach, 150)) * (count + 1)), 1, count)
-        ).astype(int)
-        y, height = self._sorted[ranks - 1], straighten(ranks / (count + 1))
-        ax = figures.axes(ax, self._response.heading, "Probability of less")
-        ax.plot(y, height, ".", color=figures.BLUE, markersize=4, label="Simulation")
-        line = np.polyval(
-            np.polyfit(
-                height, np.log(y) if logarithmic else y, 1, w=np.exp(-(special.ndtri(ranks / (count + 1)) ** 2) / 4)
-            ),
-            height,
-        )
-        ax.plot(np.exp(line) if logarithmic else line, height, color=figures.ORANGE, label=family.capitalize())
-        ax.set_xscale("log" if logarithmic else "linear")
-        ticks = _TICKS[(_TICKS * (count + 1) >= 1) & ((1 - _TICKS) * (count + 1) >= 1)]
-        ax.set_yticks(straighten(ticks), [probability(tick, 1) for tick in ticks])
-        return figures.legend(ax, loc="upper left")
+    def quantile(self, scores: Array) -> Array:
+        return np.asarray(np.quantile(self.ordered, special.ndtr(scores)))

@@ -1,4 +1,4 @@
-"""The answer of a method that gives four moments and takes its tails from them."""
+"""The estimate of a method that gives four moments and takes its tails from them."""
 
 from __future__ import annotations
 
@@ -9,40 +9,29 @@ from typing import Any
 import numpy as np
 
 from mdrm_nb.arrays import Array
-from mdrm_nb.display.blocks import Document
 from mdrm_nb.errors import NoSpread
 from mdrm_nb.mdrm.moments import MomentValues
-from mdrm_nb.mdrm.probability import Probability
-from mdrm_nb.mdrm.verdict import UNRELIABLE, Verdict
-from mdrm_nb.methods.result import Answer
-from mdrm_nb.methods.saddlepoint import Saddlepoint
+from mdrm_nb.methods.findings import Estimate
+from mdrm_nb.methods.saddlepoint import SaddlepointCurve
 from mdrm_nb.runs.response import Response
+from mdrm_nb.tails.verdict import UNRELIABLE, Probability, Verdict
 
 _IMPOSSIBLE = Verdict(
     UNRELIABLE, "The rule gives a skewness and kurtosis that no distribution has.", "Use another method."
 )
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class MomentAnswer(Answer):
-    """`raw_moments` are the first four about zero."""
+@dataclass(frozen=True, eq=False)
+class MomentEstimate(Estimate):
+    """`raw_moments` are the first four about zero, and `working` is the method's own record of how it got them."""
 
     raw_moments: tuple[float, ...]
-    _derivation: Document
-
-    def _extras(self) -> dict[str, Any]:
-        return {"raw_moments": self.raw_moments}
-
-    def explain(self) -> Document:
-        curve = self.distribution
-        return Document(
-            *self._derivation, *([curve.table(), *curve.explain()] if isinstance(curve, Saddlepoint) else [])
-        )
+    working: Any
 
 
-def moment_answer(
-    response: Response, origin: float, scale: float, about_origin: Array, derivation: Document
-) -> MomentAnswer:
+def from_moments(
+    response: Response, origin: float, scale: float, about_origin: Array, working: object
+) -> MomentEstimate:
     """`about_origin[k]` is E[((Y - origin) / scale)^k] for k = 0 to 4."""
     central = shifted(about_origin, -about_origin[1])
     if not central[2] > 0:
@@ -59,9 +48,9 @@ def moment_answer(
         raw = tuple(shifted(about_origin * scale ** np.arange(5.0), origin)[1:].tolist())
     if kurtosis < skewness**2 + 1 - 1e-9:
         failure = [Probability(limit, None, _IMPOSSIBLE) for limit in response.limits]
-        return MomentAnswer(response, MomentValues(mean, std, None, None), None, failure, raw, derivation)
-    curve = Saddlepoint(MomentValues(mean, std, skewness, kurtosis), response)
-    return MomentAnswer(response, curve._moments, curve, curve._probabilities(), raw, derivation)
+        return MomentEstimate(response, MomentValues(mean, std, None, None), None, failure, raw, working)
+    curve = SaddlepointCurve(MomentValues(mean, std, skewness, kurtosis))
+    return MomentEstimate(response, curve.moments, curve, list(map(curve.probability, response.limits)), raw, working)
 
 
 def shifted(moments: Array, shift: float) -> Array:

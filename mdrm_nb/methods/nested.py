@@ -11,80 +11,94 @@ import numpy as np
 from scipy import special
 
 from mdrm_nb.arrays import Array
-from mdrm_nb.display.numbers import number, probability
 from mdrm_nb.errors import AnalysisError, InputError, MdrmError, NoSpread, listed
 from mdrm_nb.inputs.joint import JointInputs
+from mdrm_nb.mdrm.curve import Curve
 from mdrm_nb.mdrm.cuts import Cuts
 from mdrm_nb.mdrm.design import Design
-from mdrm_nb.mdrm.interpolation import SCORES
-from mdrm_nb.mdrm.probability import Probability
-from mdrm_nb.mdrm.quantile_curve import FARTHEST_INDEX
-from mdrm_nb.mdrm.surrogate import Surrogates
-from mdrm_nb.mdrm.verdict import CHECKED, UNCHECKED, UNRELIABLE, Verdict, kinked_cuts
-from mdrm_nb.methods.monte_carlo import monte_carlo, within_factor
-from mdrm_nb.methods.multiplicative import mdrm
-from mdrm_nb.methods.nested_answer import BOUNDS, Family, NestedAnswer
-from mdrm_nb.methods.no_answer import NoAnswer, each_answer
+from mdrm_nb.mdrm.moments import MomentValues
+from mdrm_nb.methods import monte_carlo, multiplicative
+from mdrm_nb.methods.ensemble import BOUNDS, Ensemble, Mixture, NestedEstimate
+from mdrm_nb.methods.findings import Findings, NoEstimate, each_estimate
 from mdrm_nb.methods.problem import Problem
-from mdrm_nb.methods.result import Result
 from mdrm_nb.methods.sampling import MOST_KEPT
 from mdrm_nb.runs.progress import track
 from mdrm_nb.runs.response import Limit, Response
+from mdrm_nb.tails import thresholds
+from mdrm_nb.tails.interpolation import SCORES
+from mdrm_nb.tails.quantile_curve import FARTHEST_INDEX
+from mdrm_nb.tails.shape import kinked_cuts
+from mdrm_nb.tails.surrogate import Surrogates
+from mdrm_nb.tails.verdict import CHECKED, UNCHECKED, UNRELIABLE, Probability, Verdict, within_factor
+from mdrm_nb.wording import number, probability
 
-# An outer point that carries less of the weight and of the probability than this cannot spoil a verdict.
-_NEGLIGIBLE = 0.01
 _LAST_INDICES, _LARGEST_INDEX = np.array([5.0, 6.0]), 100.0
 
 
-def nested_mdrm(problem: Problem) -> Result:
+def apply(problem: Problem, method: str) -> Findings:
+    return _nested_mdrm(problem) if method == "mdrm" else _nested_monte_carlo(problem)
+
+
+def _estimate(
+    ensemble: Ensemble, curve: Curve | None, failure: list[Probability], mean: float, aleatory: float, epistemic: float
+) -> NestedEstimate:
+    response, moments = ensemble.response, MomentValues(mean, (aleatory + epistemic) ** 0.5, None, None)
+    return NestedEstimate(response, moments, curve, failure, aleatory, epistemic, ensemble, cautions=ensemble.cautions)
+
+
+def _nested_mdrm(problem: Problem) -> Findings:
     outer = Design(JointInputs(problem.inputs.epistemic), problem.settings.point_count(), problem.settings.scheme)
     points = outer.run_points(0, outer.run_count)
-    results = _inner(problem, points, mdrm)
+    results = _inner(problem, points, multiplicative.apply)
     weights = np.bincount(outer.runs.ravel(), outer.weights.ravel(), outer.run_count) / len(outer.inputs)
 
-    def answer(response: Response) -> NestedAnswer:
-        family = Family(outer.inputs.names, points, weights, [result[response.name] for result in results])
-        if refusals := [member.refusal for member in family.members if isinstance(member, NoAnswer)]:
+    def estimate(response: Response) -> NestedEstimate:
+        ensemble = Ensemble(
+            outer.inputs.names, points, weights, [result.estimates[response.name] for result in results]
+        )
+        if refusals := [member.refusal for member in ensemble.members if isinstance(member, NoEstimate)]:
             raise refusals[0] if len(refusals) == len(results) else NoSpread(f"At some outer points, {refusals[0]}")
 
         def cuts(values: Sequence[float]) -> Cuts:
-            return Cuts(outer, problem.runner.model, family.response, np.array(values))
+            return Cuts(outer, ensemble.response, np.array(values))
 
-        mean, epistemic = _outer_moments(cuts(family.means), family.members[0].moments.form == "product")
-        aleatory = _outer_moments(cuts(family.variances), True)[0]
-        failure = [_over_grid(family, index, cuts) for index in range(len(family.response.limits))]
-        return NestedAnswer.of(family, mean, aleatory, epistemic, failure)
+        mean, epistemic = _outer_moments(cuts(ensemble.means), ensemble.members[0].assessment.form == "product")
+        aleatory = _outer_moments(cuts(ensemble.variances), True)[0]
+        failure = [_over_grid(ensemble, index, cuts) for index in range(len(ensemble.response.limits))]
+        # The cuts of several parameters are no sample of them together, so their curves have no mean.
+        curve = Mixture(ensemble) if len(ensemble.names) == 1 else None
+        return _estimate(ensemble, curve, failure, mean, aleatory, epistemic)
 
-    answers, first = each_answer(problem.responses(results[0].responses), answer), results[0]
-    return Result("mdrm", problem.runner.count, "nested M-DRM", answers, _credit=first._credit, _notes=first._notes)
+    estimates, first = each_estimate(problem.responses(results[0].estimates), estimate), results[0]
+    return Findings("nested M-DRM", estimates, credit=first.credit, notes=first.notes)
 
 
-def nested_monte_carlo(problem: Problem) -> Result:
+def _nested_monte_carlo(problem: Problem) -> Findings:
     settings, outer = problem.settings, JointInputs(problem.inputs.epistemic)
     generator = np.random.default_rng(settings.seed)
     points, kept = outer.sample(settings.outer_samples, generator), max(MOST_KEPT // settings.outer_samples, 100)
-    results = _inner(problem, points, lambda inner: monte_carlo(inner, generator, kept))
-    answers, notes = [], []
-    for name in results[0].responses:
-        family = Family(
-            outer.names, points, np.full(len(points), 1 / len(points)), [result[name] for result in results]
+    results = _inner(problem, points, lambda inner: monte_carlo.apply(inner, generator, kept))
+    estimates, notes = {}, []
+    for name in results[0].estimates:
+        ensemble = Ensemble(
+            outer.names, points, np.full(len(points), 1 / len(points)), [result.estimates[name] for result in results]
         )
-        failed = sum(result[name].failed for result in results)
-        notes += [f"The model gave no {name} in {failed:,} trials, which its moments leave out."] * bool(failed)
-        aleatory = float(np.mean(family.variances))
+        failed = sum(result.estimates[name].failed for result in results)
+        if failed:
+            notes.append(f"The model gave no {name} in {failed:,} trials, which its moments leave out.")
+        aleatory = float(np.mean(ensemble.variances))
         # Each inner mean has sampling noise of its own, which is not epistemic.
-        epistemic = max(float(np.var(family.means, ddof=1)) - aleatory / settings.samples, 0)
+        epistemic = max(float(np.var(ensemble.means, ddof=1)) - aleatory / settings.samples, 0)
         failure = [
-            _over_sample(family, i, failed / (len(points) * settings.samples))
-            for i in range(len(family.response.limits))
+            _over_sample(ensemble, i, failed / (len(points) * settings.samples))
+            for i in range(len(ensemble.response.limits))
         ]
-        answers.append(NestedAnswer.of(family, float(np.mean(family.means)), aleatory, epistemic, failure))
-    return Result(
-        "monte-carlo", problem.runner.count, "nested Monte Carlo", answers, _notes=notes, _credit=results[0]._credit
-    )
+        mean = float(np.mean(ensemble.means))
+        estimates[name] = _estimate(ensemble, Mixture(ensemble), failure, mean, aleatory, epistemic)
+    return Findings("nested Monte Carlo", estimates, notes=[*notes, *results[0].notes], credit=results[0].credit)
 
 
-def _inner(problem: Problem, points: Array, method: Callable[[Problem], Result]) -> list[Result]:
+def _inner(problem: Problem, points: Array, method: Callable[[Problem], Findings]) -> list[Findings]:
     inputs, results = problem.inputs, []
     with track(problem.runner.progress, len(points), "Outer loop") as advance:
         for point in points:
@@ -92,13 +106,13 @@ def _inner(problem: Problem, points: Array, method: Callable[[Problem], Result])
             where = f"with {listed(f'{key} = {number(value)}' for key, value in fixed.items())}"
             try:
                 given = {
-                    name: one._given({key: fixed[f"{name}.{key}"] for key in one._epistemic}) if one._epistemic else one
+                    name: one.given({key: fixed[f"{name}.{key}"] for key in one.epistemic}) if one.epistemic else one
                     for name, one in inputs.distributions.items()
                 }
                 inner = replace(problem, inputs=JointInputs(given, inputs.correlations))
             except InputError as error:
-                mend = "Truncate that parameter's distribution, or choose one that stays in range."
-                raise InputError(f"inputs: {where}, {str(error).split('. ')[0].rstrip('.')}. {mend}") from None
+                mend = "To keep an epistemic parameter in range, truncate its distribution or choose another."
+                raise InputError(f"inputs: {where}, {error} {mend}") from None
             try:
                 results.append(method(inner))
             except MdrmError as error:
@@ -115,22 +129,22 @@ def _outer_moments(cuts: Cuts, product: bool) -> tuple[float, float]:
     return cuts.h0 + float(cuts.mean_changes.sum()), float(cuts.central_moments(2, 1.0).sum())
 
 
-def _over_grid(family: Family, index: int, cuts: Callable[[Sequence[float]], Cuts]) -> Probability:
+def _over_grid(ensemble: Ensemble, index: int, cuts: Callable[[Sequence[float]], Cuts]) -> Probability:
     """The reliability index is nearly linear in the parameters, so it is that which is interpolated."""
-    entries = [member.failure[index] for member in family.members]
+    entries = [member.failure[index] for member in ensemble.members]
     chances = np.array([entry.probability for entry in entries])
-    betas = cuts([_index(member, entry) for member, entry in zip(family.members, entries, strict=True)])
+    betas = cuts([_index(member, entry) for member, entry in zip(ensemble.members, entries, strict=True)])
     surrogates = Surrogates(betas)
     if chances.any() and not chances.all() and kinked_cuts(surrogates):
-        return _over_points(entries[0]._limit, chances, family.weights)
+        return _over_points(entries[0].criterion, chances, ensemble.weights)
     spread = special.ndtr(-(betas.h0 + surrogates.tree(0.0).quantiles))[::-1]
     mean = float(special.softmax(-(SCORES**2) / 2) @ spread) if chances.any() else 0.0
-    bounds = np.interp(special.ndtri(BOUNDS), SCORES, spread) * chances.any()
-    bounds[bounds < special.ndtr(-FARTHEST_INDEX)] = 0
-    shares = family.weights * chances
-    counting = (family.weights > _NEGLIGIBLE) | (shares > _NEGLIGIBLE * shares.sum())
+    bounds = np.interp(special.ndtri(BOUNDS), SCORES, spread)
+    bounds[(bounds < special.ndtr(-FARTHEST_INDEX)) | (mean == 0)] = 0
+    shares = ensemble.weights * chances
+    counting = (ensemble.weights > thresholds.NEGLIGIBLE_SHARE) | (shares > thresholds.NEGLIGIBLE_SHARE * shares.sum())
     doubts = [
-        entry._verdict for entry, counts in zip(entries, counting, strict=True) if counts and entry.verdict != CHECKED
+        entry.judgement for entry, counts in zip(entries, counting, strict=True) if counts and entry.verdict != CHECKED
     ]
     if mean and not chances.all() and all(doubt.word != UNRELIABLE for doubt in doubts):
         reason = "At some outer points the probability is too small to resolve, so its index is extrapolated."
@@ -138,19 +152,19 @@ def _over_grid(family: Family, index: int, cuts: Callable[[Sequence[float]], Cut
     elif doubts:
         worst = next((doubt for doubt in doubts if doubt.word == UNRELIABLE), doubts[0])
         verdict = replace(worst, reason=f"At {len(doubts)} of the outer points: {worst.reason}")
-    elif len(family.names) > 1:
+    elif len(ensemble.names) > 1:
         verdict = Verdict(
             UNCHECKED,
             "Each inner analysis is checked, but no run moved two epistemic parameters at once.",
             "Confirm with monte-carlo.",
         )
-    elif not within_factor(mean, shares.sum(), shares.sum()) or betas.design.points < 5:
+    elif not within_factor(mean, shares.sum(), shares.sum()) or betas.design.points < thresholds.POINTS_FOR_A_KINK:
         verdict = Verdict(
             UNRELIABLE, "The outer points are too few for how fast this probability changes.", "Use more points."
         )
     else:
         verdict = Verdict(CHECKED, "The inner analysis is checked at every outer point that counts.")
-    return Probability(entries[0]._limit, mean, verdict, {"bounds": bounds.tolist()})
+    return Probability(entries[0].criterion, mean, verdict, {"bounds": bounds.tolist()})
 
 
 def _over_points(limit: Limit, chances: Array, weights: Array) -> Probability:
@@ -165,15 +179,18 @@ def _index(member: Any, entry: Probability) -> float:
     """An index past the table's edge is carried on in a straight line: to clip it would put a kink in its cut."""
     if entry.beta is not None:
         return entry.beta
+    form = member.assessment.form
     safe = 1 if entry.probability == 0 else -1
-    points = np.append(member.surrogate._quantile(safe * entry._limit.sign * _LAST_INDICES), entry.limit)
-    inner, outer, limit = np.log(points) if member.form == "product" and (points > 0).all() else points
+    points = np.append(
+        member.assessment.surrogates.curve(form).quantile(safe * entry.criterion.sign * _LAST_INDICES), entry.limit
+    )
+    inner, outer, limit = np.log(points) if form == "product" and (points > 0).all() else points
     steps = abs(limit - outer) / max(abs(outer - inner), np.finfo(float).tiny ** 0.5)
     return safe * float(np.clip(_LAST_INDICES[1] + steps, FARTHEST_INDEX, _LARGEST_INDEX))
 
 
-def _over_sample(family: Family, index: int, failed_share: float) -> Probability:
-    chances = np.array([member.failure[index].probability for member in family.members], dtype=float)
+def _over_sample(ensemble: Ensemble, index: int, failed_share: float) -> Probability:
+    chances = np.array([member.failure[index].probability for member in ensemble.members], dtype=float)
     mean = float(chances.mean())
     half = float(special.stdtrit(len(chances) - 1, 0.975) * chances.std(ddof=1) / math.sqrt(len(chances)))
     low, high = max(mean - half, 0), min(mean + half + failed_share, 1)
@@ -190,4 +207,4 @@ def _over_sample(family: Family, index: int, failed_share: float) -> Probability
         reason = "A few outer samples give nearly all of the probability, so the true mean may be far higher."
         verdict = Verdict(UNRELIABLE, reason, more)
     details = {"bounds": np.quantile(chances, BOUNDS).tolist(), "interval": interval}
-    return Probability(family.response.limits[index], mean, verdict, details)
+    return Probability(ensemble.response.limits[index], mean, verdict, details)

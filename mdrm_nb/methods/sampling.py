@@ -9,12 +9,11 @@ import numpy as np
 from scipy import special
 from scipy.stats import qmc
 
-from mdrm_nb.arrays import Array
+from mdrm_nb.arrays import CHUNK_NUMBERS, Array
 from mdrm_nb.inputs.joint import JointInputs
 from mdrm_nb.mdrm.moments import MomentValues
 from mdrm_nb.methods.from_moments import shifted
 from mdrm_nb.runs.response import Response
-from mdrm_nb.runs.runner import CHUNK_NUMBERS
 
 MOST_KEPT = 1_000_000
 # Small enough for the processor's cache, which is faster than one large array.

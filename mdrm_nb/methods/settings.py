@@ -1,82 +1,15 @@
-"""The `[method]` table of a study."""
+"""The `[method]` table of a study: each option with its default, its check and its meaning."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields, replace
-from functools import partial
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from mdrm_nb.errors import InputError, quoted
-from mdrm_nb.inputs.quadrature import LEAST_POINTS, MOST_POINTS
 from mdrm_nb.inputs.values import choice, positive, section, switch, whole
-from mdrm_nb.mdrm.cuts import FORMS
-from mdrm_nb.mdrm.design import SCHEMES
-from mdrm_nb.mdrm.maxent import MOST_MOMENTS
-from mdrm_nb.mdrm.output_grid import MOST_REFINE_RUNS
-
-METHODS = (
-    *("mdrm", "monte-carlo", "cubature-1", "cubature-2", "cubature-3", "cubature-4", "cubature-5"),
-    *("additive", "bivariate", "taylor", "form", "sorm"),
-)
-_OWN_KEYS = {
-    "mdrm": ("points", "scheme", "form", "m", "checks", "refine", "refine_runs"),
-    "monte-carlo": ("samples", "sampling", "seed", "outer_samples"),
-    "additive": ("points",),
-    "bivariate": ("points",),
-    "taylor": ("order", "step"),
-    "form": ("step",),
-    "sorm": ("step",),
-}
-SAMPLINGS = ("crude", "latin-hypercube", "sobol")
-
-
-@dataclass(frozen=True)
-class Settings:
-    name: str = "mdrm"
-    points: int | None = None
-    scheme: str = "median"
-    form: str = "auto"
-    m: int = 3
-    checks: bool = True
-    refine: bool = False
-    refine_runs: int = 60
-    samples: int = 100_000
-    sampling: str = "crude"
-    seed: int = 0
-    outer_samples: int = 100
-    order: int = 2
-    step: float = 0.01
-    compare: tuple[str, ...] = ()
-    reference: str | None = None
-
-    def point_count(self, usual: int = 5) -> int:
-        """Each method has its own usual number of Gauss points."""
-        return self.points or usual
-
-    def ignored(self, epistemic: bool) -> dict[str, str]:
-        """Each setting that is not at its default and yet changes nothing, with the reason."""
-        compared = self.name == "compare" or bool(self.compare)
-        if self.name == "compare":
-            methods = (*(self.compare or METHODS), self.reference)
-        else:
-            methods = (self.name, *self.compare, self.reference) if compared else (self.name,)
-        reasons = {
-            "refine_runs": (not self.refine, "it goes with refine"),
-            "checks": (self.refine, "refining builds on the check runs"),
-            "outer_samples": (not epistemic, "no parameter is epistemic"),
-            "reference": (not compared, "it goes with compare"),
-        }
-        found = {key: reason for key, (applies, reason) in reasons.items() if applies}
-        for key in KEYS:
-            owners = [method for method, keys in _OWN_KEYS.items() if key in keys]
-            if owners and not set(owners) & set(methods):
-                found[key] = f"it is a setting of {', '.join(owners)}"
-        return {key: found[key] for key in KEYS if key in found and getattr(self, key) != getattr(Settings, key)}
-
-    def changed(self, changes: Mapping[str, Any]) -> Settings:
-        section(changes, KEYS)
-        return replace(self, **{key: _READERS[key](value, key) for key, value in changes.items()})
+from mdrm_nb.mdrm.choices import FORMS, LEAST_POINTS, MOST_MOMENTS, MOST_POINTS, SCHEMES
+from mdrm_nb.methods.registry import METHODS
 
 
 def _method(value: object, key: str) -> str:
@@ -97,22 +30,59 @@ def _step(value: object, key: str) -> float:
     return step
 
 
-KEYS = tuple(field.name for field in fields(Settings))
-_READERS: dict[str, Callable[[Any, str], Any]] = {
-    "name": lambda value, _: choice(value, "method", (*METHODS, "compare")),
-    "points": partial(whole, least=LEAST_POINTS, most=MOST_POINTS),
-    "scheme": partial(choice, choices=SCHEMES),
-    "form": partial(choice, choices=("auto", *FORMS)),
-    "m": partial(whole, least=1, most=MOST_MOMENTS),
-    "checks": switch,
-    "refine": switch,
-    "refine_runs": partial(whole, least=1, most=MOST_REFINE_RUNS),
-    "samples": partial(whole, least=10, most=10**10),
-    "sampling": partial(choice, choices=SAMPLINGS),
-    "seed": partial(whole, least=0, most=2**53),
-    "outer_samples": partial(whole, least=2, most=100_000),
-    "order": partial(whole, least=1, most=2),
-    "step": _step,
-    "compare": _methods,
-    "reference": _method,
-}
+def _option(default: Any, read: Callable[..., Any], meaning: str, *limits: Any) -> Any:
+    """`read(value, key, *limits)` checks what a user gives."""
+    return field(default=default, metadata={"read": lambda value, key: read(value, key, *limits), "meaning": meaning})
+
+
+@dataclass(frozen=True)
+class Settings:
+    name: str = _option("mdrm", lambda value, _: choice(value, "method", (*METHODS, "compare")), "The method.")
+    points: int | None = _option(None, whole, "Gauss points for each input.", LEAST_POINTS, MOST_POINTS)
+    scheme: str = _option("median", choice, 'Where to cut: "median" or "mean".', SCHEMES)
+    form: str = _option("auto", choice, '"product", "sum", or "auto" to choose by evidence.', ("auto", *FORMS))
+    m: int = _option(3, whole, "Fractional moments of the MaxEnt fit.", 1, MOST_MOMENTS)
+    checks: bool = _option(True, switch, "Make the check runs, without which probabilities are unchecked.")
+    refine: bool = _option(False, switch, "Spend more runs at each limit until its probability settles.")
+    refine_runs: int = _option(60, whole, "The most runs that refining may add at a limit.", 1, 500)
+    samples: int = _option(100_000, whole, "Trials of a simulation.", 10, 10**10)
+    sampling: str = _option(
+        "crude", choice, '"crude", "latin-hypercube" or "sobol".', ("crude", "latin-hypercube", "sobol")
+    )
+    seed: int = _option(0, whole, "The seed of the random numbers.", 0, 2**53)
+    outer_samples: int = _option(100, whole, "Samples of the epistemic parameters.", 2, 100_000)
+    order: int = _option(2, whole, "The order of the Taylor series.", 1, 2)
+    step: float = _option(0.01, _step, "The step of finite differences, in standard deviations.")
+    compare: tuple[str, ...] = _option((), _methods, "Other methods to run and set side by side.")
+    reference: str | None = _option(None, _method, "The method to measure errors against.")
+
+    def point_count(self, usual: int = 5) -> int:
+        """Each method has its own usual number of Gauss points."""
+        return self.points or usual
+
+    def ignored(self, epistemic: bool) -> dict[str, str]:
+        """Each setting that is not at its default and yet changes nothing, with the reason."""
+        compared = self.name == "compare" or bool(self.compare)
+        if self.name == "compare":
+            methods = (*(self.compare or METHODS), self.reference)
+        else:
+            methods = (self.name, *self.compare, self.reference) if compared else (self.name,)
+        reasons = {
+            "refine_runs": (not self.refine, "it goes with refine"),
+            "checks": (self.refine, "refining builds on the check runs"),
+            "outer_samples": (not epistemic, "no parameter is epistemic"),
+            "reference": (not compared, "it goes with compare"),
+        }
+        found = {key: reason for key, (applies, reason) in reasons.items() if applies}
+        for key in OPTIONS:
+            owners = [name for name, method in METHODS.items() if key in method.options]
+            if owners and not set(owners) & set(methods):
+                found[key] = f"it is a setting of {', '.join(owners)}"
+        return {key: found[key] for key in OPTIONS if key in found and getattr(self, key) != getattr(Settings, key)}
+
+    def changed(self, changes: Mapping[str, Any]) -> Settings:
+        section(changes, OPTIONS)
+        return replace(self, **{key: OPTIONS[key]["read"](value, key) for key, value in changes.items()})
+
+
+OPTIONS = {one.name: one.metadata for one in fields(Settings)}

@@ -14,12 +14,12 @@ from urllib.parse import quote
 import nbformat
 
 from mdrm_nb.display.blocks import Document, Heading
-from mdrm_nb.display.table import Cell, Table, figures
+from mdrm_nb.display.table import Cell, Table, significant
 from mdrm_nb.errors import MdrmError
 from mdrm_nb.files import make_folder, write_whole
-from mdrm_nb.mdrm.probability import resolved
 from mdrm_nb.report.build import Job
 from mdrm_nb.report.case_sheet import CaseSheet
+from mdrm_nb.steps.probability import resolved
 
 SUMMARY = "index.html"
 _RESERVED = re.compile(r"index|summary|con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
@@ -78,12 +78,12 @@ def _headline(notebook: Any) -> dict[str, Cell]:
         return {}
     cells: dict[str, Cell] = {}
     for name, answer in record["responses"].items():
-        cells |= {f"{name} {key}": figures(answer[key]) for key in ("mean", "std")}
+        cells |= {f"{name} {key}": significant(answer[key]) for key in ("mean", "std")}
         for side in ("below", "above"):
             for index, entry in enumerate(one for one in answer["failure"] if one["side"] == side):
                 event = f"{name} {side}" + f" ({index + 1})" * bool(index)
                 cells |= {
-                    event: figures(entry["limit"]),
+                    event: significant(entry["limit"]),
                     f"P({event})": resolved(entry["probability"]),
                     f"Verdict, {event}": entry["verdict"],
                 }
@@ -95,9 +95,9 @@ def _write_summary(job: Job, cases: list[_Case], sheet: CaseSheet, folder: Path)
     rows: list[list[Cell]] = [
         [case.name, *case.given, *map(case.results.get, found), case.file, case.fault] for case in cases
     ]
-    table = Table("Cases", ["Case", *sheet.shown.values(), *found, "Report", "Fault"], rows)._without_empty_columns()
+    table = Table("Cases", ["Case", *sheet.shown.values(), *found, "Report", "Fault"], rows).without_empty_columns()
     table.to_csv(folder / "summary.csv")
-    html = table._html()
+    html = table.as_html()
     for case in (case for case in cases if case.file):
         html = html.replace(
             f"<td>{escape(case.file)}</td>", f'<td><a href="{quote(case.file)}">{escape(case.file)}</a></td>'

@@ -13,11 +13,11 @@ class Facts(Block):
 
     facts: tuple[tuple[str, str], ...]
 
-    def _html(self) -> str:
+    def as_html(self) -> str:
         lines = "<br>".join(f"<b>{escape(label)}:</b> {escape(value)}" for label, value in self.facts)
         return f'<p class="{NO_MATHS}">{lines}</p>'
 
-    def _data(self) -> list[dict[str, Any]]:
+    def as_data(self) -> list[dict[str, Any]]:
         return [{"kind": "facts", "facts": [list(fact) for fact in self.facts]}]
 
     def __str__(self) -> str:
@@ -29,10 +29,10 @@ class SignOff(Block):
 
     roles = ("Prepared by", "Checked by")
 
-    def _html(self) -> str:
+    def as_html(self) -> str:
         return "".join(f"<p>{line}</p>" for line in str(self).splitlines())
 
-    def _data(self) -> list[dict[str, Any]]:
+    def as_data(self) -> list[dict[str, Any]]:
         return [{"kind": "sign_off", "roles": list(self.roles)}]
 
     def __str__(self) -> str:

@@ -8,7 +8,7 @@ import cloudpickle
 from IPython.display import JSON
 
 from mdrm_nb.examples.catalog import load
-from mdrm_nb.methods.result import Result
+from mdrm_nb.steps.result import Result
 from mdrm_nb.study.study import Study
 
 

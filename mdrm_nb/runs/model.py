@@ -7,8 +7,6 @@ from typing import Any
 import numpy as np
 
 from mdrm_nb.arrays import Array
-from mdrm_nb.display.numbers import number
-from mdrm_nb.errors import listed
 from mdrm_nb.inputs.formula import Formula
 from mdrm_nb.runs.solver import Solver
 
@@ -44,8 +42,3 @@ class Model:
             if name in used:
                 used |= formula.names
         return [name for name in self.inputs if name not in used]
-
-    def describe_point(self, point: Array, first: int | None = None) -> str:
-        """The inputs of one run for a message, with input number `first` in front."""
-        order = sorted(range(len(point)), key=lambda index: index != first)
-        return listed((f"{self.inputs[index]} = {number(point[index], 8)}" for index in order), most=20)

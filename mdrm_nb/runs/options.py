@@ -4,12 +4,13 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from mdrm_nb.errors import InputError, quoted
 from mdrm_nb.inputs import values
 from mdrm_nb.runs.progress import Progress
 
+StorePath = str | os.PathLike[str] | Literal[False] | None
 KEYS = ("progress", "store", "jobs", "executor")
 
 

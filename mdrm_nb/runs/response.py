@@ -7,10 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mdrm_nb.display.numbers import exact, with_unit
-from mdrm_nb.display.table import headed
 from mdrm_nb.errors import InputError
 from mdrm_nb.inputs.values import real
+from mdrm_nb.wording import exact, headed, with_unit
 
 MOST_LIMITS = 200
 

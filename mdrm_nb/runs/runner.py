@@ -18,9 +18,8 @@ from mdrm_nb.runs.progress import Progress, track
 from mdrm_nb.runs.sheet_solver import SheetSolver, VerifiedSheet
 from mdrm_nb.runs.solver import Outcome, RunFailed, Solver, point_key
 from mdrm_nb.runs.workers import Workers
+from mdrm_nb.wording import describe_point
 
-# Points are handled this many numbers at a time, which bounds memory whatever the number of inputs.
-CHUNK_NUMBERS = 2_000_000
 _MOST_FAILURES_LISTED = 50
 
 
@@ -75,7 +74,7 @@ class Runner:
     def recount(self) -> Runner:
         """A runner that counts from zero, but does not repeat this one's work."""
         fresh = copy.copy(self)
-        fresh._numbers, fresh._sampled = {}, 0
+        fresh._numbers, fresh._sampled = {}, 0  # noqa: SLF001 (a copy of itself)
         return fresh
 
     def expect_grid(self, grid: Iterable[Array], spreads: Array) -> None:
@@ -118,7 +117,7 @@ class Runner:
         """The responses at every point, or an error that names the runs that failed."""
         batch = self.run(points, label)
         raise_failures(
-            batch, lambda row: f"run {self.number_of(points[row])} ({self.model.describe_point(points[row])})"
+            batch, lambda row: f"run {self.number_of(points[row])} ({describe_point(self.model.inputs, points[row])})"
         )
         return batch.values
 

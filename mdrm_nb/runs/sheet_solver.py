@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from mdrm_nb.arrays import Array
-from mdrm_nb.display.numbers import counted, number
 from mdrm_nb.errors import InputError, listed, located
 from mdrm_nb.runs.sheet import RunSheet, SheetRow, rounding_of
 from mdrm_nb.runs.solver import Solver, point_key
+from mdrm_nb.wording import counted, number
 
 # In standard deviations of the input: an error that never matters, one worth a warning, and one too large.
 _EXACT, _COARSE, _TOO_COARSE = 1e-3, 0.03, 0.25

@@ -8,12 +8,12 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from mdrm_nb.display.numbers import number
 from mdrm_nb.errors import InputError, check_known, located
 from mdrm_nb.files import decode, read_bytes
 from mdrm_nb.inputs.formula import Formula
 from mdrm_nb.inputs.values import same_letters
 from mdrm_nb.runs.solver import RunFailed
+from mdrm_nb.wording import number
 
 _PLACEHOLDER = re.compile(r"\{\{[ \t]*([^\W\d]\w*)[ \t]*(?::([^{}\n]*))?\}\}")
 _ANY_FIELD = re.compile(r"\{\{([^{}:\n]{1,200})(?::[^{}\n]*)?\}\}")

@@ -10,9 +10,9 @@ from typing import Any
 
 from mdrm_nb.errors import InputError, check_known, located
 from mdrm_nb.inputs import families
-from mdrm_nb.inputs.distributions import BY_NAME, Distribution, FromScipy
 from mdrm_nb.inputs.scipy_variable import is_scipy
-from mdrm_nb.methods import settings
+from mdrm_nb.methods.settings import OPTIONS
+from mdrm_nb.steps.distributions import BY_NAME, Distribution, FromScipy
 from mdrm_nb.study.definition import RESPONSE_KEYS, SECTIONS, TEXTS
 from mdrm_nb.study.solvers import MODEL_KEYS
 
@@ -43,6 +43,14 @@ def changed(data: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
     return result
 
 
+def settings_kept(data: Mapping[str, Any], changes: Mapping[str, Any]) -> set[str]:
+    """The settings written for a method that `changes` replace by another."""
+    table = data.get("method")
+    if "method.name" not in changes or not isinstance(table, Mapping):
+        return set()
+    return {key for key in table if f"method.{key}" not in changes}
+
+
 def takes_text(key: str) -> bool:
     """Whether the key's value is text even when it looks like a number."""
     path = key.strip().split(".")
@@ -69,7 +77,7 @@ def _set(node: Any, path: list[str], depth: int, value: Any, changes: Mapping[st
     if isinstance(node, FromScipy) or is_scipy(node):
         raise InputError("a SciPy distribution cannot be changed in part. Replace the whole input.")
     if isinstance(node, Distribution):
-        node = node._spec()
+        node = node.spec()
     elif path[0] == "responses" and depth == 2 and isinstance(node, str):
         node = {"formula": node}
     if path[0] == "correlations" and depth == 1 and isinstance(node, list):
@@ -95,7 +103,7 @@ def _keys_under(path: list[str], node: Mapping[str, Any], wanted: str) -> tuple[
         case []:
             return (*TEXTS, *SECTIONS)
         case ["method"]:
-            return settings.KEYS
+            return tuple(OPTIONS)
         case ["model"]:
             return MODEL_KEYS
         case ["model", "files"]:

@@ -6,16 +6,19 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from mdrm_nb.errors import InputError, check_known, located, quoted
+from mdrm_nb.errors import InputError, check_known, listed, located, quoted
 from mdrm_nb.inputs import values
-from mdrm_nb.inputs.distributions import from_spec
 from mdrm_nb.inputs.formula import Formula
 from mdrm_nb.inputs.joint import JointInputs
 from mdrm_nb.inputs.nataf import read_correlations
+from mdrm_nb.methods.problem import Problem
 from mdrm_nb.methods.settings import Settings
 from mdrm_nb.runs.function import DEFAULT_RESPONSE
 from mdrm_nb.runs.model import Model
+from mdrm_nb.runs.options import RunOptions
 from mdrm_nb.runs.response import Response, read_limits
+from mdrm_nb.runs.runner import Runner
+from mdrm_nb.steps.distributions import Distribution, from_spec
 from mdrm_nb.study.reader import FORMAT
 from mdrm_nb.study.solvers import MODEL_KEYS, Needs, read_solver
 
@@ -26,15 +29,17 @@ RESPONSE_KEYS = ("formula", "read", "unit", "description", "fails_below", "fails
 
 
 class Definition:
-    """`folder` is where the model's files are looked for."""
+    """`folder` is where the model's files are looked for. `inherited` settings were written for another method."""
 
-    def __init__(self, data: Mapping[str, Any], folder: Path) -> None:
+    def __init__(self, data: Mapping[str, Any], folder: Path, inherited: set[str]) -> None:
+        self._inherited = inherited
         version = values.whole(data.get("format", FORMAT), "format", 1, 10**6)
         if version > FORMAT:
             raise InputError(f"format {version} is newer than this version reads ({FORMAT}). Upgrade mdrm-nb.")
         values.section(data, ("format", *TEXTS, *SECTIONS))
         self.title, self.description, self.source = (values.text(data.get(key, ""), key) for key in TEXTS)
         self._known: dict[str, str] = {}
+        self.distributions: dict[str, Distribution] = {}
         self.inputs = self._read_inputs(data)
         constants = self._read_constants(data)
         derived = self._read_derived(data)
@@ -72,13 +77,27 @@ class Definition:
         with located("method"):
             self.settings = Settings().changed(data.get("method", {}))
 
+    def problem(self, given: Mapping[str, Any], how: RunOptions) -> Problem:
+        """With the `given` settings in place of the study's own."""
+        settings, epistemic = self.settings.changed(given), bool(self.inputs.epistemic)
+        warnings = [warning for name, one in self.distributions.items() for warning in one.warnings(name)]
+        if unused := self.model.unused_inputs():
+            warnings.append(f"The model does not use {listed(unused)}. Check it, or remove the input to save runs.")
+        if wild := self.inputs.without_moments():
+            warnings.append(f"{listed(wild)} has no finite mean and variance, so the response may have none either.")
+        # A setting that serves the study's own method is no slip when another method is tried.
+        slips = given.keys() | (self.settings.ignored(epistemic).keys() - self._inherited)
+        ignored = settings.ignored(epistemic).items()
+        warnings += [f"The setting {key} has no effect here: {reason}." for key, reason in ignored if key in slips]
+        return Problem(self.inputs, self.responses, Runner(self.model, how), settings, warnings)
+
     def _claim(self, name: str) -> None:
         if values.same_letters(name) in self._known:
             raise InputError(f"the name {name!r} is already in use. Give each quantity a name of its own.")
         self._known[values.same_letters(name)] = name
 
     def _read_inputs(self, data: Mapping[str, Any]) -> JointInputs:
-        specs, distributions = _named(data, "inputs"), {}
+        specs = _named(data, "inputs")
         if not specs:
             raise InputError(
                 'inputs: there are none. Add one, like x = { distribution = "normal", mean = 1, std = 0.1 }.'
@@ -86,8 +105,8 @@ class Definition:
         for name, spec in specs.items():
             with located(f"inputs.{name}"):
                 self._claim(name)
-                distributions[name] = from_spec(spec)
-        return JointInputs(distributions, read_correlations(data.get("correlations", []), list(distributions)))
+                self.distributions[name] = from_spec(spec)
+        return JointInputs(self.distributions, read_correlations(data.get("correlations", []), list(specs)))
 
     def _read_constants(self, data: Mapping[str, Any]) -> dict[str, float]:
         constants = {}

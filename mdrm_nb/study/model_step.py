@@ -1,10 +1,11 @@
 """The model as a report shows it."""
 
-from mdrm_nb.display import latex, numbers
+from mdrm_nb import wording
+from mdrm_nb.display import latex
 from mdrm_nb.display.blocks import Block, Document, Equation
 from mdrm_nb.display.table import Cell, Shown, Table
 from mdrm_nb.inputs.formula import Formula
-from mdrm_nb.inputs.formula_latex import typeset
+from mdrm_nb.steps.formula import typeset
 from mdrm_nb.study.definition import Definition
 
 _LONGEST_TYPESET = 1200
@@ -15,7 +16,7 @@ def describe_model(definition: Definition) -> Document:
     parts: list[Block | str] = []
     if model.constants:
         constants: list[list[Cell]] = [
-            [name, Shown(value, numbers.exact(value))] for name, value in model.constants.items()
+            [name, Shown(value, wording.exact(value))] for name, value in model.constants.items()
         ]
         parts.append(Table("Constants", ["Name", "Value"], constants))
     parts += [_definition(name, formula, "") for name, formula in model.derived.items()]
@@ -27,12 +28,12 @@ def describe_model(definition: Definition) -> Document:
             response.name,
             response.description,
             response.unit,
-            ", ".join(f"{limit.side} {numbers.exact(limit.value)}" for limit in response.limits) or "no limit",
+            ", ".join(f"{limit.side} {wording.exact(limit.value)}" for limit in response.limits) or "no limit",
         ]
         for response in definition.responses.values()
     ]
     if rows:
-        parts.append(Table("Responses", ["Response", "Description", "Unit", "Fails"], rows)._without_empty_columns())
+        parts.append(Table("Responses", ["Response", "Description", "Unit", "Fails"], rows).without_empty_columns())
     return Document(*parts)
 
 

@@ -10,9 +10,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from mdrm_nb.arrays import Array
-from mdrm_nb.display.numbers import counted
 from mdrm_nb.display.spelling import for_stdout
-from mdrm_nb.display.table import headed
 from mdrm_nb.errors import InputError
 from mdrm_nb.files import check_writable, write_whole
 from mdrm_nb.mdrm.design import Design
@@ -20,6 +18,7 @@ from mdrm_nb.runs.cells import Row
 from mdrm_nb.runs.sheet import RUN, RunSheet, sheet_columns
 from mdrm_nb.runs.sheet_solver import VerifiedSheet
 from mdrm_nb.runs.spreadsheet import SUFFIXES, Spreadsheet, with_rows
+from mdrm_nb.wording import counted, headed
 
 
 @dataclass(frozen=True, repr=False)

@@ -6,8 +6,8 @@ import hashlib
 import json
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import AbstractContextManager, closing, nullcontext
-from dataclasses import asdict, replace
+from contextlib import closing, nullcontext
+from dataclasses import asdict
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any
@@ -17,21 +17,24 @@ from mdrm_nb.display.blocks import Document, Heading
 from mdrm_nb.display.step import View
 from mdrm_nb.errors import InputError, listed, located
 from mdrm_nb.files import write_whole
-from mdrm_nb.inputs.distributions import Distribution
-from mdrm_nb.inputs.values import section
 from mdrm_nb.mdrm.design import Design
-from mdrm_nb.mdrm.input_grid import InputGrid
-from mdrm_nb.mdrm.variables import GaussPoints, Variables
-from mdrm_nb.methods import settings
-from mdrm_nb.methods.comparison import Comparison
-from mdrm_nb.methods.dispatch import analyse, compare
+from mdrm_nb.methods.dispatch import apply_method, apply_several
+from mdrm_nb.methods.findings import Findings
 from mdrm_nb.methods.problem import Problem
-from mdrm_nb.methods.result import Result
-from mdrm_nb.methods.sweep import Sweep, sweep
+from mdrm_nb.methods.settings import OPTIONS
+from mdrm_nb.methods.sweep import sweep
 from mdrm_nb.runs.options import KEYS as RUN_KEYS
-from mdrm_nb.runs.options import read_run_options
-from mdrm_nb.runs.runner import Runner
+from mdrm_nb.runs.options import StorePath, read_run_options
+from mdrm_nb.runs.progress import Progress
 from mdrm_nb.runs.sheet_solver import SheetSolver
+from mdrm_nb.steps.comparison import Comparison
+from mdrm_nb.steps.distributions import Distribution
+from mdrm_nb.steps.gauss_points import GaussPoints
+from mdrm_nb.steps.input_grid import InputGrid
+from mdrm_nb.steps.keywords import known_keywords
+from mdrm_nb.steps.result import Result, present
+from mdrm_nb.steps.sweep import Sweep
+from mdrm_nb.steps.variables import Variables
 from mdrm_nb.study import changes as dotted
 from mdrm_nb.study.arguments import response_tables
 from mdrm_nb.study.definition import Definition
@@ -91,47 +94,44 @@ class Study(View):
             "method": method,
             "correlations": correlations,
         }
-        self._define({key: value for key, value in data.items() if value is not None}, Path.cwd(), "")
+        self._define({key: value for key, value in data.items() if value is not None}, {}, Path.cwd(), "")
 
     @classmethod
-    def _from_data(cls, data: Mapping[str, Any], folder: Path, origin: str) -> Study:
-        """`origin` names the file in messages."""
+    def from_tables(cls, tables: Mapping[str, Any], changes: Mapping[str, Any], folder: Path, origin: str) -> Study:
+        """From a study file's tables; for the package's own use. `origin` names the file in messages."""
         study = cls.__new__(cls)
-        study._define(data, folder, origin)
+        study._define(tables, changes, folder, origin)  # noqa: SLF001 (a second constructor)
         return study
 
-    def _define(self, data: Mapping[str, Any], folder: Path, origin: str) -> None:
+    def _define(self, tables: Mapping[str, Any], changes: Mapping[str, Any], folder: Path, origin: str) -> None:
         self._folder, self._origin = folder, origin
-        with self._located():
-            self._definition = Definition(data, folder)
+        with located(origin) if origin else nullcontext():
+            data = dotted.changed(tables, changes)
+            self.definition = Definition(data, folder, dotted.settings_kept(tables, changes))
         self._tables = _copied(data)
-        self._written_method, self._changed_settings = self._definition.settings.name, frozenset[str]()
-        if self._definition.inputs.correlations and not isinstance(data["correlations"], list):
-            pairs = self._definition.inputs.correlations
+        if self.definition.inputs.correlations and not isinstance(data["correlations"], list):
+            pairs = self.definition.inputs.correlations
             self._tables["correlations"] = [{"between": list(pair.between), "value": pair.value} for pair in pairs]
-
-    def _located(self) -> AbstractContextManager[None]:
-        return located(self._origin) if self._origin else nullcontext()
 
     @property
     def title(self) -> str:
-        return self._definition.title or Path(self._origin).stem or "Study"
+        return self.definition.title or Path(self._origin).stem or "Study"
 
     @property
     def inputs(self) -> Mapping[str, Distribution]:
-        return MappingProxyType(self._definition.inputs.distributions)
+        return MappingProxyType(self.definition.distributions)
 
     @property
     def constants(self) -> Mapping[str, float]:
-        return MappingProxyType(self._definition.model.constants)
+        return MappingProxyType(self.definition.model.constants)
 
     @property
     def hash(self) -> str:
         """SHA-256 of all that decides the numbers. Titles, descriptions and the file's layout do not enter."""
-        definition = self._definition
+        definition = self.definition
         model = definition.model
         content = {
-            "inputs": {name: {**one._spec(), "description": ""} for name, one in self.inputs.items()},
+            "inputs": {name: {**one.spec(), "description": ""} for name, one in self.inputs.items()},
             "correlations": sorted([*sorted(pair.between), pair.value] for pair in definition.inputs.correlations),
             "constants": model.constants,
             "formulas": {
@@ -147,15 +147,7 @@ class Study(View):
 
     def changed(self, changes: Mapping[str, Any]) -> Study:
         """A new study with dotted keys of the study file changed, like `{"inputs.fc.mean": 35}`."""
-        with self._located():
-            data = dotted.changed(self._tables, changes)
-        study = self._from_data(data, self._folder, self._origin)
-        study._remember(self._written_method, changes)
-        return study
-
-    def _remember(self, written_method: str, changes: Iterable[str]) -> None:
-        self._written_method = written_method
-        self._changed_settings = frozenset(key.removeprefix("method.") for key in changes)
+        return self.from_tables(self._tables, changes, self._folder, self._origin)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the study as a study file."""
@@ -164,14 +156,19 @@ class Study(View):
         )
 
     def variables(self) -> Variables:
-        return Variables(self._definition.inputs)
+        return Variables(self.definition.inputs)
 
     def gauss_points(self, points: int | None = None, scheme: str | None = None) -> GaussPoints:
         return self.input_grid(points, scheme).gauss_points()
 
     def input_grid(self, points: int | None = None, scheme: str | None = None) -> InputGrid:
         """The runs to make. `points` and `scheme` default to the study's, and else to 5 and "median"."""
-        definition = self._definition
+        return InputGrid(
+            self._design(points, scheme), self.definition.model, self.definition.responses, self.usual_store
+        )
+
+    def _design(self, points: int | None, scheme: str | None) -> Design:
+        definition = self.definition
         if definition.inputs.epistemic:
             raise InputError(
                 f"{listed(definition.inputs.epistemic)} is epistemic, so there is one grid for each of its values. "
@@ -179,8 +176,7 @@ class Study(View):
             )
         given = {key: value for key, value in {"points": points, "scheme": scheme}.items() if value is not None}
         chosen = definition.settings.changed(given)
-        design = Design(definition.inputs, chosen.point_count(), chosen.scheme)
-        return InputGrid(design, definition.model, definition.responses, self._usual_store)
+        return Design(definition.inputs, chosen.point_count(), chosen.scheme)
 
     def with_results(self, sheet: str | os.PathLike[str]) -> Study:
         """The same study with its results taken from a filled run sheet, in place of any model."""
@@ -192,97 +188,99 @@ class Study(View):
         """Write the runs to make as .xlsx, .ods or .csv. To a filled sheet, at `path` or `results`, add check runs."""
 
         def check_points(sheet: Path) -> list[Array]:
-            problem = self.with_results(sheet)._problem(
-                {"name": "mdrm", "compare": [], "refine": False, "progress": False}
-            )
-            analyse(problem)
+            problem = self._problem({"results": sheet, "refine": False, "progress": False})
+            apply_method("mdrm", problem)
             return problem.runner.sheet.wanted if problem.runner.sheet else []
 
         source = None if results is None else Path(results)
-        return write_plan(Path(path), source, self.input_grid()._design, self._definition.outputs, check_points)
+        return write_plan(Path(path), source, self._design(None, None), self.definition.outputs, check_points)
 
+    @known_keywords
     def analyze(
-        self, method: str | None = None, *, results: str | os.PathLike[str] | None = None, **options: Any
-    ) -> Result:
-        """Every step at once.
-
-        `options` are keys of the `[method]` table, like `refine=True` or `points=7`, and how to run: `store` (a
-        folder), `jobs`, `executor` and `progress`. `results` is a filled run sheet.
-        """
-        study = self if results is None else self.with_results(results)
-        problem = study._problem(options if method is None else {**options, "name": method})
+        self, method: str | None = None, *, results: str | os.PathLike[str] | None = None,
+        points: int | None = None, scheme: str | None = None, form: str | None = None, m: int | None = None,
+        checks: bool | None = None, refine: bool | None = None, refine_runs: int | None = None,
+        samples: int | None = None, sampling: str | None = None, seed: int | None = None,
+        outer_samples: int | None = None, order: int | None = None, step: float | None = None,
+        store: StorePath = None, jobs: int = 1, executor: Any = None, progress: Progress = True,
+        compare: Sequence[str] | None = None, reference: str | None = None, name: str | None = None,
+    ) -> Result:  # fmt: skip
+        """Every step at once. A setting that is None is the study's own."""
+        problem = self._problem(locals())
         with closing(problem.runner):
-            return analyse(problem)
+            chosen = problem.settings
+            found = {} if chosen.name == "compare" else {chosen.name: apply_method(chosen.name, problem)}
+            if found and not chosen.compare:
+                return present(found[chosen.name])
+            comparison = Comparison(apply_several(problem, found))
+        return present(comparison.leading(), comparison)
 
+    @known_keywords
     def compare(
-        self, methods: Sequence[str] | None = None, *, reference: str | None = None, **options: Any
-    ) -> Comparison:
+        self, methods: Sequence[str] | None = None, *,
+        points: int | None = None, scheme: str | None = None, form: str | None = None, m: int | None = None,
+        checks: bool | None = None, refine: bool | None = None, refine_runs: int | None = None,
+        samples: int | None = None, sampling: str | None = None, seed: int | None = None,
+        outer_samples: int | None = None, order: int | None = None, step: float | None = None,
+        store: StorePath = None, jobs: int = 1, executor: Any = None, progress: Progress = True,
+        compare: Sequence[str] | None = None, reference: str | None = None, name: str | None = None,
+    ) -> Comparison:  # fmt: skip
         """Several methods, or all, side by side. Errors are against `reference`: Monte Carlo if it is among them."""
-        chosen = {"name": "compare", "compare": methods, "reference": reference}
-        problem = self._problem(options | {key: value for key, value in chosen.items() if value is not None})
+        problem = self._problem(locals() | {"name": "compare", "compare": compare if methods is None else methods})
         with closing(problem.runner):
-            return compare(problem)
+            return Comparison(apply_several(problem, {}))
 
+    @known_keywords
     def sweep(
-        self,
-        key: str,
-        values: Iterable[float],
-        *,
-        target: float | None = None,
-        response: str | None = None,
-        side: str | None = None,
-        **options: Any,
-    ) -> Sweep:
+        self, key: str, values: Iterable[float], *, target: float | None = None, response: str | None = None,
+        side: str | None = None, method: str | None = None, results: str | os.PathLike[str] | None = None,
+        points: int | None = None, scheme: str | None = None, form: str | None = None, m: int | None = None,
+        checks: bool | None = None, refine: bool | None = None, refine_runs: int | None = None,
+        samples: int | None = None, sampling: str | None = None, seed: int | None = None,
+        outer_samples: int | None = None, order: int | None = None, step: float | None = None,
+        store: StorePath = None, jobs: int = 1, executor: Any = None, progress: Progress = True,
+        compare: Sequence[str] | None = None, reference: str | None = None, name: str | None = None,
+    ) -> Sweep:  # fmt: skip
         """The reliability index at each of `values` of the dotted `key`, and the value that reaches the index `target`.
 
         `response` and `side` ("below" or "above") pick the limit where the study has several.
-        `options` go to `analyze`.
         """
-        on_sheet = isinstance(self._definition.model.solver, SheetSolver) or "results" in options
+        arguments: dict[str, Any] = locals() | {"compare": []}
+        on_sheet = isinstance(self.definition.model.solver, SheetSolver) or results is not None
         if on_sheet and not str(key).startswith("responses."):
             raise InputError(
                 f"sweep: a run sheet holds the results for one value of {key}. Sweep a limit, or give a model."
             )
-        options["compare"] = []
-        return sweep(lambda value: self.changed({key: value}).analyze(**options), key, values, target, response, side)
+
+        def findings_at(value: float) -> Findings:
+            problem = self._problem(arguments, {key: value})
+            with closing(problem.runner):
+                return apply_method("mdrm" if problem.settings.name == "compare" else problem.settings.name, problem)
+
+        return Sweep(sweep(findings_at, key, values, target, response, side))
 
     @property
-    def _usual_store(self) -> Path | None:
-        solver = self._definition.model.solver
+    def usual_store(self) -> Path | None:
+        solver = self.definition.model.solver
         return self._folder / f"{Path(self._origin).stem or 'study'}.runs" if solver and solver.external else None
 
-    def _problem(self, options: Mapping[str, Any]) -> Problem:
-        definition = self._definition
-        section(options, (*settings.KEYS, *RUN_KEYS))
-        how = read_run_options({key: value for key, value in options.items() if key in RUN_KEYS}, self._usual_store)
-        chosen = definition.settings.changed({key: value for key, value in options.items() if key not in RUN_KEYS})
-        warnings = [*self._warnings(), *self._setting_warnings(chosen, options)]
-        return Problem(definition.inputs, definition.responses, Runner(definition.model, how), chosen, warnings)
-
-    def _setting_warnings(self, chosen: settings.Settings, options: Mapping[str, Any]) -> list[str]:
-        """A setting that serves the study's own method is no slip when another method is tried."""
-        epistemic = bool(self._definition.inputs.epistemic)
-        as_written = replace(chosen, name=self._written_method, compare=self._definition.settings.compare)
-        return [
-            f"The setting {key} has no effect here: {reason}."
-            for key, reason in chosen.ignored(epistemic).items()
-            if key in options or key in self._changed_settings or key in as_written.ignored(epistemic)
-        ]
-
-    def _warnings(self) -> list[str]:
-        warnings = [warning for name, one in self.inputs.items() for warning in one._warnings(name)]
-        if unused := self._definition.model.unused_inputs():
-            warnings.append(f"The model does not use {listed(unused)}. Check it, or remove the input to save runs.")
-        if wild := self._definition.inputs.without_moments():
-            warnings.append(f"{listed(wild)} has no finite mean and variance, so the response may have none either.")
-        return warnings
+    def _problem(self, arguments: Mapping[str, Any], changes: Mapping[str, Any] | None = None) -> Problem:
+        """From the arguments of `analyze`, for this study with any `changes`."""
+        study = self.changed(changes) if changes else self
+        if arguments.get("results") is not None:
+            study = study.with_results(arguments["results"])
+        given = {key: value for key, value in arguments.items() if key in OPTIONS and value is not None}
+        if arguments.get("method") is not None:
+            given["name"] = arguments["method"]
+        how = read_run_options({key: value for key, value in arguments.items() if key in RUN_KEYS}, study.usual_store)
+        return study.definition.problem(given, how)
 
     def _shown(self) -> Document:
         return Document(
             Heading(self.title, 3),
-            self._definition.description or None,
+            self.definition.description or None,
             self.variables(),
-            describe_model(self._definition),
+            describe_model(self.definition),
         )
 
 

@@ -8,14 +8,14 @@ import numpy as np
 import tomli_w
 
 from mdrm_nb.errors import InputError
-from mdrm_nb.inputs.distributions import Distribution, FromScipy
+from mdrm_nb.steps.distributions import Distribution, FromScipy
 from mdrm_nb.study.reader import FORMAT
 
 
 def study_text(tables: Mapping[str, Any], inputs: Mapping[str, Distribution], folder: Path, destination: Path) -> str:
     """`folder` is where the model's files are, and `destination` where the text will be saved."""
     for name, distribution in inputs.items():
-        if any(isinstance(one, FromScipy) for one in (distribution, *distribution._epistemic.values())):
+        if any(isinstance(one, FromScipy) for one in (distribution, *distribution.epistemic.values())):
             raise InputError(
                 f"inputs.{name}: a study file cannot hold a SciPy distribution. Use one of the named ones."
             )
@@ -26,7 +26,7 @@ def study_text(tables: Mapping[str, Any], inputs: Mapping[str, Distribution], fo
         )
     if model and destination != folder.resolve():
         raise InputError(f"model: its paths start from {folder}. Save the study there.")
-    data = {"format": FORMAT, **tables, "inputs": {name: one._spec() for name, one in inputs.items()}}
+    data = {"format": FORMAT, **tables, "inputs": {name: one.spec() for name, one in inputs.items()}}
     return tomli_w.dumps({key: _plain(value) for key, value in data.items() if value})
 
 

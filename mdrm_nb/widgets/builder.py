@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from mdrm_nb.display.blocks import Block, Document, Notice
 from mdrm_nb.errors import InputError, quoted
 from mdrm_nb.inputs.families import FAMILIES
-from mdrm_nb.methods.result import Result
+from mdrm_nb.steps.result import Result
 from mdrm_nb.study.study import Study
 from mdrm_nb.widgets.controls import box, choice, row
 from mdrm_nb.widgets.panel import Panel
@@ -107,7 +107,7 @@ class Builder(Panel):
     def _update(self, _: object) -> None:
         with self._guarded():
             study = self._with_results(self._read_study())
-            if study._definition.model.solver and self._sheet is None:
+            if study.definition.model.solver and self._sheet is None:
                 self._say("With no formula, the runs are yours to make: save the run sheet, fill it in, and upload it.")
                 self._show(lambda _: study.variables())
                 return
@@ -134,7 +134,7 @@ class Builder(Panel):
         self._update(None)
 
     def _say(self, words: str) -> None:
-        self.message.value = Notice(words, warning=False)._html()
+        self.message.value = Notice(words, warning=False).as_html()
 
     def _save_sheet(self) -> None:
         def write(study: Study, path: Path) -> str:
@@ -157,7 +157,7 @@ class Builder(Panel):
         if path.exists() and not known:
             self.message.value = Notice(
                 f"{path.name} exists. Press the button again to replace it, or change the name."
-            )._html()
+            ).as_html()
             return None
         return path
 

@@ -10,18 +10,18 @@ import ipywidgets as ipw
 from matplotlib.axes import Axes
 
 from mdrm_nb.display.blocks import Block, Document, Notice
-from mdrm_nb.display.table import headed
 from mdrm_nb.examples.catalog import load
-from mdrm_nb.inputs.distributions import BY_NAME, Distribution
 from mdrm_nb.inputs.families import TRUNCATION
-from mdrm_nb.mdrm.design import SCHEMES
-from mdrm_nb.mdrm.failure import Failure
-from mdrm_nb.methods.result import Result
+from mdrm_nb.mdrm.choices import SCHEMES
 from mdrm_nb.runs.function import DEFAULT_RESPONSE
+from mdrm_nb.steps.distributions import BY_NAME, Distribution
+from mdrm_nb.steps.failure import Failure
+from mdrm_nb.steps.result import Result
 from mdrm_nb.study.study import Study
 from mdrm_nb.widgets.controls import box, choice, row, slider
 from mdrm_nb.widgets.panel import Panel
 from mdrm_nb.widgets.typed import read_number
+from mdrm_nb.wording import headed
 
 _MARGINS = {"left": 0.13, "right": 0.98, "bottom": 0.15, "top": 0.97}
 _MOST_LIVE_INPUTS = 30
@@ -38,7 +38,7 @@ class Explorer(Panel):
     ) -> None:
         super().__init__(margins=_MARGINS)
         self.study = self._original = study if isinstance(study, Study) else load(study)
-        definition, settings = self.study._definition, self.study._definition.settings
+        definition, settings = self.study.definition, self.study.definition.settings
         self.result: Result | None = None
         limited = [name for name, one in definition.responses.items() if one.limits]
         self._response = response or next(iter(limited or definition.responses), None)
@@ -90,7 +90,8 @@ class Explorer(Panel):
             changes |= {"responses": {n: {f"fails_{self.side.value}": limit} if n == names[0] else {} for n in names}}
         else:
             changes |= {
-                f"responses.{self._response}.fails_{s}": limit * (s == self.side.value) for s in ("below", "above")
+                f"responses.{self._response}.fails_{s}": limit if s == self.side.value else []
+                for s in ("below", "above")
             }
         return study.changed(changes)
 
@@ -111,7 +112,7 @@ class Explorer(Panel):
         tail = "cdf" if self.side.value == "below" else "exceedance"
         answer.plot(ax, tail if self.plot.value == "tail" else "density")
         probabilities = (
-            [answer.failure] if isinstance(answer.failure, Failure) and len(answer.failure) else answer._summary()
+            [answer.failure] if isinstance(answer.failure, Failure) and len(answer.failure) else answer.summary()
         )
         return Document(
             result.table(), *probabilities, getattr(answer, "sensitivity", None), *map(Notice, result.warnings)
@@ -127,13 +128,13 @@ class _InputRow:
     def __init__(self, name: str, distribution: Distribution) -> None:
         self._original, own = distribution, distribution.family
         self._truncation = {key: value for key, value in distribution.parameters.items() if key in TRUNCATION}
-        parent = distribution._given(dict.fromkeys(TRUNCATION)) if self._truncation else distribution  # type: ignore[arg-type]
+        parent = distribution.given(dict.fromkeys(TRUNCATION))
         label = (
             ipw.Label(headed(name, distribution.unit), layout={"width": "8em"})
             .add_class("tex2jax_ignore")
             .add_class("mathjax_ignore")
         )
-        if own not in BY_NAME or distribution._epistemic:
+        if own not in BY_NAME or distribution.epistemic:
             self.controls, self._start = [], []
             self.box = row(label, ipw.Label(repr(distribution)))
             return

@@ -51,7 +51,7 @@ class Panel(ipw.VBox):
         except Exception as error:
             words = str(error) if isinstance(error, MdrmError) else f"{type(error).__name__}: {error}"
             kept = " The last good result is still shown." if self.tables.value or self.image.value else ""
-            self.message.value = Notice(words + kept)._html()
+            self.message.value = Notice(words + kept).as_html()
         finally:
             self.bar.layout.display = "none"
 
@@ -64,7 +64,7 @@ class Panel(ipw.VBox):
         """`draw` may plot on the axes, and returns what to show beside the plot."""
         axes = self._fresh_axes()
         content = Document(draw(axes))
-        html, png = content._html(), b""
+        html, png = content.as_html(), b""
         if axes.has_data():
             buffer = io.BytesIO()
             self._figure.canvas.print_png(buffer, pil_kwargs={"compress_level": 1})  # type: ignore[attr-defined]
@@ -95,8 +95,8 @@ class Panel(ipw.VBox):
         return {
             **super()._repr_mimebundle_(**options),
             "text/plain": self._caption(),
-            "text/html": still._html(),
-            BLOCKS_MIME: {"blocks": still._data()},
+            "text/html": still.as_html(),
+            BLOCKS_MIME: {"blocks": still.as_data()},
         }
 
     def __repr__(self) -> str:
@@ -107,10 +107,10 @@ class _Still(Block):
     def __init__(self, png: bytes) -> None:
         self.png = base64.b64encode(png).decode()
 
-    def _html(self) -> str:
+    def as_html(self) -> str:
         return f'<img src="data:image/png;base64,{self.png}" alt="The widget\'s plot" style="max-width:100%">'
 
-    def _data(self) -> list[dict[str, Any]]:
+    def as_data(self) -> list[dict[str, Any]]:
         return [{"kind": "figure", "png": self.png, "caption": ""}]
 
     def __str__(self) -> str:

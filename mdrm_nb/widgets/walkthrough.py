@@ -23,7 +23,7 @@ class Walkthrough(Panel):
     def __init__(self, study: Study | str | os.PathLike[str]) -> None:
         super().__init__(maths=True)
         self.study = study if isinstance(study, Study) else load(study)
-        self._steps = self._nested_steps() if self.study._definition.inputs.epistemic else self._plain_steps()
+        self._steps = self._nested_steps() if self.study.definition.inputs.epistemic else self._plain_steps()
         self.position = 0
         self.back, self.next = ipw.Button(description="Back"), ipw.Button(description="Next", button_style="primary")
         self.heading, self.response = ipw.HTML(), choice("Response", [])

@@ -14,7 +14,7 @@ import pytest
 import mdrm_nb as md
 from mdrm_nb.display.plain_maths import plain
 from mdrm_nb.inputs.formula import Formula
-from mdrm_nb.inputs.formula_latex import typeset
+from mdrm_nb.steps.formula import typeset
 
 SAMPLES = Path(__file__).parent / "version-1"
 SEEDS = pytest.mark.parametrize("seed", range(int(os.environ.get("FUZZ_ROUNDS", 2))))

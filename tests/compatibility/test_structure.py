@@ -8,10 +8,13 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 FLOORS = [
-    {"arrays", "errors", "files", "version"},
-    {"display"},
+    {"arrays", "errors", "files", "version", "wording"},
     {"inputs", "runs"},
-    {"mdrm", "methods"},
+    {"mdrm"},
+    {"tails"},
+    {"methods"},
+    {"display"},
+    {"steps"},
     {"study"},
     {"examples"},
     {"cli", "course", "report", "widgets", "__main__", "__init__"},
@@ -20,10 +23,12 @@ FLOORS = [
 NOT_IMPORTED, OPTIONAL = {"ipykernel", "jupyterlab"}, {"distributed", "openseespy"}
 
 
-def imports():
+def imports(for_types=True):
     found = {}
     for path in (ROOT / "mdrm_nb").rglob("*.py"):
-        nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+        body = ast.parse(path.read_text(encoding="utf-8")).body
+        body = [one for one in body if for_types or not ast.unparse(one).startswith("if TYPE_CHECKING")]
+        nodes = [node for statement in body for node in ast.walk(statement)]
         names = {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
         for node in (node for node in nodes if isinstance(node, ast.ImportFrom)):
             for name in (f"{node.module}.{alias.name}" for alias in node.names):
@@ -39,7 +44,23 @@ def floor(module):
 def test_imports_point_down_and_form_no_cycle():
     own = {module: {name for name in names if name.startswith("mdrm_nb")} for module, names in imports().items()}
     assert [(module, name) for module, names in own.items() for name in names if floor(name) > floor(module)] == []
-    assert len(list(graphlib.TopologicalSorter(own).static_order())) >= len(own) > 100
+    assert len(list(graphlib.TopologicalSorter(imports(for_types=False)).static_order())) >= len(own) > 100
+
+
+def test_the_numerical_floors_draw_nothing():
+    numerical = {module: names for module, names in imports().items() if floor(module) < floor("mdrm_nb.display")}
+    drawing = ("matplotlib", "mdrm_nb.display", "latex2mathml")
+    assert [module for module, names in numerical.items() if any(name.startswith(drawing) for name in names)] == []
+    assert "mdrm_nb.mdrm.moments" in numerical
+
+
+def test_few_private_names_are_reached_and_each_says_why():
+    source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "mdrm_nb").rglob("*.py"))
+    reasons = re.findall(r"noqa:.*SLF001(.*)", source)
+    assert len(reasons) <= 20 and all(reason.strip() for reason in reasons)
+    assert (
+        "SLF" in tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["tool"]["ruff"]["lint"]["select"]
+    )
 
 
 def test_every_dependency_is_used_and_every_import_declared():

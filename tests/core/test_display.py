@@ -8,8 +8,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import mdrm_nb as md
-from mdrm_nb.display import numbers
-from mdrm_nb.display.table import Table
+from mdrm_nb import wording
+from mdrm_nb.display.table import Table, column_texts
 
 
 @pytest.fixture(scope="module")
@@ -42,13 +42,13 @@ def test_explain_substitutes_the_numbers_as_the_thesis_does():
 @pytest.mark.parametrize(
     ("written", "expected"),
     [
-        (numbers.number(3e-7), "3e-7"),
-        (numbers.number(999999.7), "1000000"),
-        (numbers.probability(3e-7), "3.00e-7"),
-        (numbers.probability(0.999, 1), "0.999"),
-        (numbers.probability(1 - 3e-7), "0.9999997"),
-        (numbers.column([1234.5, 3e-7]), ["1234.5", "3e-7"]),
-        (numbers.column([1.5, 20.25, -0.0]), ["1.50", "20.25", "0.00"]),
+        (wording.number(3e-7), "3e-7"),
+        (wording.number(999999.7), "1000000"),
+        (wording.probability(3e-7), "3.00e-7"),
+        (wording.probability(0.999, 1), "0.999"),
+        (wording.probability(1 - 3e-7), "0.9999997"),
+        (column_texts([1234.5, 3e-7]), ["1234.5", "3e-7"]),
+        (column_texts([1.5, 20.25, -0.0]), ["1.50", "20.25", "0.00"]),
     ],
 )
 def test_numbers_never_mislead(written, expected):

@@ -114,7 +114,7 @@ def test_two_thousand_inputs():
 @pytest.mark.parametrize("name", ["punching-shear", "steam-tube", "settlement", "pipe-leak", "disk-burst"])
 def test_the_digits_shown_rebuild_the_maxent_density(name, m):
     fit = md.load(name).input_grid().evaluate().maxent(m)
-    rows = fit.table()._layout()["rows"]
+    rows = fit.table().layout()["rows"]
     multipliers, exponents = [float(row[3]) for row in rows], [0.0, *(float(row[4]) for row in rows[1:])]
 
     def density(y):

@@ -7,7 +7,7 @@ from pytest import approx
 
 import mdrm_nb as md
 from mdrm_nb import widgets
-from mdrm_nb.inputs.distributions import BY_NAME
+from mdrm_nb.steps.distributions import BY_NAME
 
 
 def test_the_explorer_follows_its_controls_and_keeps_the_last_good_result():

@@ -77,6 +77,6 @@ def test_recomputed_cubature_values(name, number, mean, std):
     ],
 )
 def test_the_moment_based_rule_matches_nine_moments(frozen, moment):
-    law = md.FromScipy(frozen)._law
+    law = md.FromScipy(frozen).law
     rule = moment_rule(law, 5)
     assert [rule.weights @ rule.values(law) ** k for k in range(10)] == approx(moment(np.arange(10)), rel=1e-6)

@@ -5,7 +5,7 @@ from pytest import approx
 from scipy import stats
 
 import mdrm_nb as md
-from mdrm_nb.methods.settings import METHODS
+from mdrm_nb.methods.registry import METHODS
 
 MARGIN = md.Study({"R": md.Normal(10, 0.6), "S": md.Normal(8, 0.8)}, "R - S", fails_below=0)
 EXACT = stats.norm.cdf(-2)

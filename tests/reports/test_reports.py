@@ -137,7 +137,7 @@ def test_a_notebook_takes_typed_parameters(command, tmp_path):
 
 def test_a_wide_table_is_split_and_loses_no_column():
     inputs = {f"input_{i}": md.Normal(1000 + i, 1) for i in range(40)}
-    layout = md.Study(inputs, "+".join(inputs)).input_grid().table(full=True)._layout()
+    layout = md.Study(inputs, "+".join(inputs)).input_grid().table(full=True).layout()
     parts = fit_to_page(layout)
     assert len(parts) > 3 and all(sum(part["widths"]) < 482 and part["columns"][0] == "Varied" for part in parts)
     assert [name for part in parts for name in part["columns"][2:]] == layout["columns"][2:]

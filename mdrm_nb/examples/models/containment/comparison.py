@@ -16,7 +16,7 @@ from mdrm_nb.examples.models.containment.printed import (
     printed_scenarios,
 )
 from mdrm_nb.examples.models.containment.wall import SPECIMENS
-from mdrm_nb.mdrm.moments import Moments
+from mdrm_nb.steps.moments import Moments
 from mdrm_nb.study.study import Study
 
 

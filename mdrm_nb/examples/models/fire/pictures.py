@@ -17,8 +17,8 @@ from mdrm_nb.examples.models.fire.temperatures import column_field, slab_field
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from mdrm_nb.mdrm.output_grid import OutputGrid
-    from mdrm_nb.methods.monte_carlo import SimulatedAnswer
+    from mdrm_nb.steps.methods.monte_carlo import SimulatedAnswer
+    from mdrm_nb.steps.output_grid import OutputGrid
     from mdrm_nb.study.study import Study
 
 _LEVELS = np.arange(0, 1201, 100)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from mdrm_nb.examples.models.frames.analysis import History, Shape
     from mdrm_nb.examples.models.frames.frame import Frame
     from mdrm_nb.examples.models.frames.records import Record
-    from mdrm_nb.mdrm.curve import Curve
+    from mdrm_nb.steps.curves import Distributed
 
 
 def draw_frame(ax: Axes | None, frame: Frame, loads: Mapping[int, float] | None = None) -> Axes:
@@ -63,7 +63,7 @@ def draw_shaking(ax: Axes | None, record: Record, history: History) -> Axes:
     return ax
 
 
-def draw_trials(ax: Axes | None, trials: Array, maxent: Curve) -> Axes:
+def draw_trials(ax: Axes | None, trials: Array, maxent: Distributed) -> Axes:
     """A histogram of simulated roof sways, under M-DRM's density."""
     ax = figures.axes(ax, "Sway of the roof (mm)", "Probability density")
     ax.hist(trials, 40, density=True, color="#cccccc", label="Monte Carlo, stored")

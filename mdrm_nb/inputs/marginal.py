@@ -1,0 +1,112 @@
+"""One input: its parameters as they were given, and the law that they describe."""
+
+from __future__ import annotations
+
+import copy
+import math
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from mdrm_nb.errors import InputError
+from mdrm_nb.inputs import families, values
+from mdrm_nb.inputs.law import Law
+from mdrm_nb.inputs.truncation import TruncatedLaw
+from mdrm_nb.wording import exact
+
+# A truncation that keeps less than this share of a distribution is more often a slip than meant.
+_LEAST_KEPT = 1e-6
+
+
+class Marginal:
+    """A parameter that is itself a `Marginal` is epistemic, and `law` has it at its median."""
+
+    family: ClassVar[str]
+
+    def __init__(self, parameters: Mapping[str, float | Marginal], unit: str, description: str) -> None:
+        self._parameters = dict(parameters)
+        self._unit, self._description = values.text(unit, "unit"), values.text(description, "description")
+        self.law = _usable(self._build())
+
+    @property
+    def unit(self) -> str:
+        return self._unit
+
+    @property
+    def description(self) -> str:
+        return self._description
+
+    @property
+    def parameters(self) -> Mapping[str, float | Marginal]:
+        return MappingProxyType(self._parameters)
+
+    @property
+    def mean(self) -> float:
+        return self.law.mean_and_std[0]
+
+    @property
+    def std(self) -> float:
+        return self.law.mean_and_std[1]
+
+    @property
+    def epistemic(self) -> dict[str, Marginal]:
+        return {key: value for key, value in self._parameters.items() if isinstance(value, Marginal)}
+
+    def given(self, fixed: Mapping[str, float | None]) -> Self:
+        """The same distribution with some parameters set to numbers, or left out for None."""
+        other, parameters = copy.copy(self), {**self._parameters, **fixed}
+        kept = {key: value for key, value in parameters.items() if value is not None}
+        Marginal.__init__(other, kept, self.unit, self.description)
+        return other
+
+    def _build(self) -> Law:
+        """The law, with any epistemic parameter at its median."""
+        numbers = {
+            key: float(value.law.from_normal(0.0)) if isinstance(value, Marginal) else value
+            for key, value in self._parameters.items()
+        }
+        law = families.build_law(self.family, numbers)
+        lower, upper = numbers.get("truncate_below", -math.inf), numbers.get("truncate_above", math.inf)
+        if not lower < upper:
+            raise InputError(f"truncate_below ({lower:g}) must be less than truncate_above ({upper:g}). Swap them.")
+        return TruncatedLaw(law, lower, upper) if numbers.keys() & families.TRUNCATION else law
+
+    def warnings(self, name: str) -> list[str]:
+        """What is allowed, but is likelier a slip."""
+        found = [warning for key, one in self.epistemic.items() for warning in one.warnings(f"{name}.{key}")]
+        if isinstance(cov := self._parameters.get("cov"), float) and cov > 1:
+            found.append(
+                f"{name} has cov = {cov:g}, which is {cov:.0%}. For {cov:g}% write cov = {cov / 100:g}; if so wide a "
+                "spread is meant, give it as std."
+            )
+        if isinstance(self.law, TruncatedLaw) and self.law.kept < _LEAST_KEPT:
+            found.append(
+                f"The truncation of {name} keeps under a millionth of its distribution, far out in one tail. Check "
+                "that the bounds are in the same unit as the other parameters."
+            )
+        return found
+
+    @property
+    def label(self) -> str:
+        return self.family.capitalize()
+
+    def spec(self) -> dict[str, Any]:
+        """As a study file writes it."""
+        parameters = {k: v.spec() if isinstance(v, Marginal) else v for k, v in self._parameters.items()}
+        labels = {"unit": self.unit, "description": self.description}
+        return {"distribution": self.family, **parameters, **{key: text for key, text in labels.items() if text}}
+
+    def __repr__(self) -> str:
+        written = (f"{k}={v!r}" if isinstance(v, Marginal) else f"{k}={exact(v)}" for k, v in self.parameters.items())
+        return f"{self.label}({', '.join(written)})"
+
+
+def _usable(law: Law) -> Law:
+    low, high = law.from_normal([-2.0, 2.0])
+    if not (law.scale > 0 and np.isfinite([low, high]).all() and max(abs(low), abs(high)) < 1e150):
+        raise InputError("these parameters give no usable distribution. Check their signs and sizes.")
+    if not high - low > max(abs(low) * 1e-13, 1e-150):
+        raise InputError("the spread is too small beside the mean to compute with. Make this value a constant.")
+    return law

@@ -1,0 +1,6 @@
+"""What may be chosen. It imports nothing, so that the command's help need not wait for SciPy."""
+
+SCHEMES = ("median", "mean")
+FORMS = ("product", "sum")
+LEAST_POINTS, MOST_POINTS = 2, 30
+MOST_MOMENTS = 6

@@ -1,0 +1,74 @@
+"""What every method gives back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
+
+from mdrm_nb.errors import NoSpread
+from mdrm_nb.mdrm.curve import Curve
+from mdrm_nb.mdrm.moments import MomentValues
+from mdrm_nb.runs.response import Response
+from mdrm_nb.tails.verdict import UNRELIABLE, Probability, Verdict, warnings_for
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """One response by one method. What the method does not give is None.
+
+    `cautions` are warnings about the runs and the moments, which a comparison, sweep or nested analysis must pass on.
+    """
+
+    response: Response
+    moments: MomentValues | None
+    curve: Curve | None
+    failure: Sequence[Probability]
+    cautions: Sequence[str] = field(default=(), kw_only=True)
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*warnings_for(self.response, self.failure), *self.cautions]
+
+
+@dataclass(frozen=True, eq=False)
+class NoEstimate(Estimate):
+    """For a response with no spread, such as a support's deflection. A constant has its value as the mean."""
+
+    refusal: NoSpread
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """`label` names the method in prose. The last three fields are filled in by `dispatch`."""
+
+    label: str
+    estimates: Mapping[str, Any]
+    _: KW_ONLY
+    credit: str = ""
+    notes: Sequence[str] = ()
+    method: str = ""
+    module: str = ""
+    runs: int = 0
+
+    @property
+    def cautions(self) -> list[str]:
+        """The warnings that no verdict carries."""
+        return [*self.notes, *(caution for one in self.estimates.values() for caution in one.cautions)]
+
+
+def each_estimate(responses: Iterable[Response], estimate: Callable[[Response], Estimate]) -> dict[str, Estimate]:
+    """One response with no spread does not stop the others. Only where all have none is that an error."""
+    estimates: dict[str, Estimate] = {}
+    for response in responses:
+        try:
+            estimates[response.name] = estimate(response)
+        except NoSpread as refusal:
+            moments = None if refusal.constant is None else MomentValues(refusal.constant, 0.0, None, None)
+            verdict = Verdict(UNRELIABLE, "This method finds no spread in the response.", "Use monte-carlo.")
+            failure = [Probability(limit, None, verdict) for limit in response.limits]
+            estimates[response.name] = NoEstimate(response, moments, None, failure, refusal, cautions=[str(refusal)])
+    refusals = [one.refusal for one in estimates.values() if isinstance(one, NoEstimate)]
+    if len(refusals) == len(estimates):
+        raise refusals[0]
+    return estimates

@@ -1,0 +1,31 @@
+"""Every method by name. It imports none of them, so that the command's help need not wait for SciPy."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Method:
+    """`methods.<module>.apply(problem, *arguments)` works it out, and `steps.methods.<module>.present` shows it.
+
+    `options` are the fields of `Settings` that it reads. `nested` is the module that serves epistemic parameters.
+    """
+
+    module: str
+    summary: str
+    options: tuple[str, ...] = ()
+    arguments: tuple[object, ...] = ()
+    nested: str = ""
+
+
+_MDRM = ("points", "scheme", "form", "m", "checks", "refine", "refine_runs")
+_SIMULATION = ("samples", "sampling", "seed", "outer_samples")
+METHODS = {
+    "mdrm": Method("multiplicative", "M-DRM with check runs; the default", _MDRM, nested="nested"),
+    "monte-carlo": Method("monte_carlo", "Simulation", _SIMULATION, nested="nested"),
+    **{f"cubature-{k}": Method("cubature", f"Cubature formula {k}, of degree 5", (), (k,)) for k in range(1, 6)},
+    "additive": Method("additive", "Univariate dimension reduction", ("points",)),
+    "bivariate": Method("cubature", "Bivariate dimension reduction", ("points",), (None,)),
+    "taylor": Method("taylor", "Taylor series about the means", ("order", "step")),
+    "form": Method("first_order", "First-order reliability method", ("step",), (False,)),
+    "sorm": Method("first_order", "Second-order reliability method", ("step",), (True,)),
+}

@@ -1,0 +1,110 @@
+"""The MDRM-G steps: an assumed family, and the choice between those and MaxEnt."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from mdrm_nb.display import latex
+from mdrm_nb.display.blocks import Document, Equation
+from mdrm_nb.display.step import Step
+from mdrm_nb.display.table import Cell, Table, chance, percent, significant
+from mdrm_nb.mdrm.assumed import MOST_AREA, MOST_TAIL_FACTOR, AssumedCurve, likeness
+from mdrm_nb.mdrm.maxent import MaxEntDensity
+from mdrm_nb.runs.response import Response
+from mdrm_nb.steps.curves import Distributed, plot_curves
+from mdrm_nb.steps.maxent import MaxEnt
+from mdrm_nb.wording import digits_to_resolve, number
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Assumed(Step, Distributed):
+    """A named family with the response's mean and standard deviation. Its tails are the family's, not the model's."""
+
+    def __init__(self, curve: AssumedCurve, response: Response, source: str = "MDRM-G") -> None:
+        super().__init__(curve, response, f"{curve.family.capitalize()} ({source})")
+        self.family, self.parameters, self._law = curve.family, curve.parameters, curve.law
+
+    def table(self) -> Table:
+        digits = digits_to_resolve(*self._law.mean_and_std)
+        rows: list[list[Cell]] = [[name, significant(value, digits)] for name, value in self.parameters.items()]
+        rows += [
+            [f"P({self._response.event(limit)})", chance(self._curve.beyond(limit))] for limit in self._response.limits
+        ]
+        return Table(f"{self.label} for {self._response.name}", ["Quantity", "Value"], rows)
+
+    def explain(self) -> Document:
+        mean, std = (latex.factor(value) for value in self._law.mean_and_std)
+        first, second = (latex.num(value) for value in self.parameters.values())
+        equations = {
+            "normal": [Equation(r"\mu", r"\mu_Y", first), Equation(r"\sigma", r"\sigma_Y", second)],
+            "lognormal": [
+                Equation(
+                    r"\zeta", r"\sqrt{\ln(1 + (\sigma_Y / \mu_Y)^2)}", rf"\sqrt{{\ln(1 + ({std} / {mean})^2)}}", second
+                ),
+                Equation(r"\lambda", r"\ln \mu_Y - \zeta^2 / 2", rf"\ln {mean} - ({second})^2 / 2", first),
+            ],
+            "gumbel": [
+                Equation("b", r"\sigma_Y \sqrt{6} / \pi", rf"{std} \times \sqrt{{6}} / \pi", second),
+                Equation("u", r"\mu_Y - 0.577216 b", rf"{mean} - 0.577216 \times {second}", first),
+            ],
+            "weibull": [
+                Equation(
+                    r"\frac{\Gamma(1 + 2/k)}{\Gamma(1 + 1/k)^2}", r"1 + (\sigma_Y / \mu_Y)^2", f"1 + ({std} / {mean})^2"
+                ),
+                Equation("k", first),
+                Equation("b", r"\mu_Y / \Gamma(1 + 1/k)", rf"{mean} / \Gamma(1 + 1/{first})", second),
+            ],
+        }
+        return Document(f"The {self.family} with the response's mean and standard deviation:", *equations[self.family])
+
+
+class ShapeChoice(Step):
+    """Van Coile's Table 6: keep an assumed family only if it looks like the MaxEnt density."""
+
+    def __init__(self, density: MaxEntDensity, curves: Sequence[AssumedCurve]) -> None:
+        self._response, self.maxent = density.log.cuts.response, MaxEnt(density)
+        self.candidates = tuple(Assumed(curve, self._response) for curve in curves)
+        self._likeness = {curve.family: likeness(density, curve) for curve in curves}
+        self.similar = {family: found.similar for family, found in self._likeness.items()}
+        self._closest = min(
+            self.candidates, key=lambda one: (not self.similar[one.family], self._likeness[one.family].area)
+        )
+        self.preferred: Assumed | MaxEnt = self._closest if self.similar[self._closest.family] else self.maxent
+
+    def table(self) -> Table:
+        rows: list[list[Cell]] = [
+            [
+                family.family.capitalize(),
+                ", ".join(f"{name} = {number(value, 5)}" for name, value in family.parameters.items()),
+                percent(found.area),
+                significant(found.lower, 3),
+                significant(found.upper, 3),
+                "yes" if self.similar[family.family] else "no",
+            ]
+            for family, found in zip(self.candidates, self._likeness.values(), strict=True)
+        ]
+        preferred = self.preferred
+        choice = f"A {preferred.family} may be assumed." if isinstance(preferred, Assumed) else "MaxEnt is preferred."
+        return Table(
+            f"Assumed distributions of {self._response.name} (MDRM-G) against MaxEnt",
+            ["Family", "Parameters", "Area apart (%)", "Lower 1% tail, ratio", "Upper 1% tail, ratio", "Similar"],
+            rows,
+            note=f"Similar: at most {MOST_AREA:.0%} of the area apart, and both tails within a factor "
+            f"{MOST_TAIL_FACTOR}. {choice}",
+        )
+
+    def explain(self) -> Document:
+        return Document(
+            *self._closest.explain(),
+            "Its density g and the MaxEnt density f differ by this share of their area:",
+            Equation(
+                "A", r"\frac{1}{2} \int |f(y) - g(y)| \, dy", latex.num(self._likeness[self._closest.family].area, 3)
+            ),
+        )
+
+    def plot(self, ax: Axes | None = None, kind: str = "density") -> Axes:
+        curves = {self.maxent.label: self.maxent, **{one.label: one for one in self.candidates}}
+        return plot_curves(curves, self._response, kind, ax)

@@ -1,0 +1,184 @@
+"""Several methods on one study, side by side."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from mdrm_nb.display import figures, latex
+from mdrm_nb.display.blocks import Block, Document, Equation, Heading, Notice
+from mdrm_nb.display.figures import Picture
+from mdrm_nb.display.step import Step
+from mdrm_nb.display.table import Cell, Table, percent, significant
+from mdrm_nb.errors import AnalysisError, check_known
+from mdrm_nb.methods.dispatch import Outcomes
+from mdrm_nb.methods.findings import Estimate, Findings
+from mdrm_nb.steps.curves import plot_curves
+from mdrm_nb.steps.keyed import Keyed
+from mdrm_nb.steps.moments import digits_of
+from mdrm_nb.steps.probability import resolved
+from mdrm_nb.steps.result import Result, present
+from mdrm_nb.tails.verdict import CHECKED
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Comparison(Step, Keyed[str, Result]):
+    """`comparison["form"]` is one method's result. A method with none has its reason in `refusals`."""
+
+    _noun = "method"
+
+    def __init__(self, outcomes: Outcomes) -> None:
+        self._outcomes, self._notes, self.reference = outcomes.by_method, outcomes.notes, outcomes.reference
+        self._found = {name: one for name, one in self._outcomes.items() if isinstance(one, Findings)}
+        self._items = self.results = {name: present(found) for name, found in self._found.items()}
+        self.refusals = {name: one for name, one in self._outcomes.items() if isinstance(one, str)}
+
+    @property
+    def warnings(self) -> list[str]:
+        """What the verdicts in the table do not say."""
+        return [*self._notes, *self.cautions()]
+
+    def cautions(self, except_method: str = "") -> list[str]:
+        """The methods' own warnings."""
+        return [
+            f"By {method}: {caution}"
+            for method, found in self._found.items()
+            for caution in found.cautions
+            if method != except_method and caution not in self._notes
+        ]
+
+    def __getitem__(self, method: str) -> Result:
+        if isinstance(method, str) and method in self.refusals:
+            raise _Refused(self.refusals[method])
+        return super().__getitem__(method)
+
+    def leading(self) -> Findings:
+        """The findings of the first method that has any."""
+        if not self._found:
+            raise AnalysisError(next(iter(self.refusals.values())))
+        return next(iter(self._found.values()))
+
+    def _estimates(self, response: str | None) -> dict[str, Estimate]:
+        name = next(iter(self.leading().estimates)) if response is None else response
+        check_known(name, self.leading().estimates, "response")
+        return {method: found.estimates[name] for method, found in self._found.items()}
+
+    def to_dict(self) -> dict[str, Any]:
+        results = {name: result.to_dict() for name, result in self.results.items()}
+        return {"reference": self.reference, "results": results, "refusals": self.refusals, "warnings": self.warnings}
+
+    def table(self, response: str | None = None) -> Table:
+        """For `response`, or the first."""
+        estimates = self._estimates(response)
+        about, truth = next(iter(estimates.values())).response, estimates.get(self.reference)
+        columns = ["Method", "Runs", "Mean", "Mean error (%)", "Std", "Std error (%)"]
+        columns += [
+            heading for limit in about.limits for heading in (f"P({about.event(limit)})", f"Ratio at {limit.value:g}")
+        ]
+        rows: list[list[Cell]] = [
+            [method, self.results[method].runs, *_cells(estimates[method], None if method == self.reference else truth)]
+            if method in estimates
+            else [
+                method,
+                *[None] * (len(columns) - 1),
+                f"No result: {_first_sentence(self.refusals[method])}.",
+            ]
+            for method in self._outcomes
+        ]
+        note = f"Errors and ratios are against {self.reference}."
+        if truth is None:
+            note = f"The reference, {self.reference}, gave no result, so there are no errors to show."
+        elif any(entry.verdict != CHECKED for entry in truth.failure):
+            note += " Not all of its own probabilities are checked, so read the ratios with care."
+        return Table(
+            f"Methods compared on {about.heading}", [*columns, "Remark"], rows, note=note
+        ).without_empty_columns()
+
+    def tables(self) -> list[Table]:
+        return [self.table(name) for name in self.leading().estimates]
+
+    def _shown(self) -> Block:
+        return Document(*self.tables(), *map(Notice, self.warnings))
+
+    def explain(self) -> Document:
+        estimates = self._estimates(None)
+        moments = {method: estimate.moments for method, estimate in estimates.items() if estimate.moments is not None}
+        truth = moments.pop(self.reference, None)
+        opening = "Every method has the same study, and is charged with each distinct run that it needs."
+        if truth is None or not truth.std or not moments:
+            return Document(opening)
+        method, own = next(iter(moments.items()))
+        numbers = rf"100 \times ({latex.num(own.std)} - {latex.num(truth.std)}) / {latex.factor(truth.std)}"
+        return Document(
+            f"{opening} The error of the standard deviation by {method}, for example, is:",
+            Equation(
+                "e",
+                r"100 (\sigma - \sigma_r) / \sigma_r",
+                numbers,
+                latex.num(100 * (own.std / truth.std - 1), 3),
+                unit="%",
+            ),
+        )
+
+    def working(self) -> Document:
+        parts: list[Block | str] = [Heading("Comparison of methods"), *self.explain()]
+        for name, first in self.leading().estimates.items():
+            parts.append(self.table(name))
+            if any(estimate.curve for estimate in self._estimates(name).values()):
+                kinds = {"density": "Density", "exceedance": "Exceedance"}
+                if any(limit.sign < 0 for limit in first.response.limits):
+                    kinds["cdf"] = "Lower tail"
+                parts += [
+                    Picture(partial(self.plot, kind=k, response=name), f"{words} of {name} by each method")
+                    for k, words in kinds.items()
+                ]
+        return Document(*parts)
+
+    def plot(self, ax: Axes | None = None, kind: str = "density", response: str | None = None) -> Axes:
+        """Each method's "density", "cdf" or "exceedance". FORM and SORM appear as points in the tails."""
+        estimates = self._estimates(response)
+        curves = {method: estimate.curve for method, estimate in estimates.items() if estimate.curve}
+        if not curves:
+            raise AnalysisError("none of these methods gives a distribution to plot. Add mdrm or monte-carlo.")
+        ax = plot_curves(curves, next(iter(estimates.values())).response, kind, ax)
+        side = {"cdf": "below", "exceedance": "above"}.get(kind)
+        for marker, method in zip("o^sv", (method for method in estimates if method not in curves), strict=False):
+            if points := [
+                (e.limit, e.probability) for e in estimates[method].failure if e.side == side and e.probability
+            ]:
+                ax.plot(*zip(*points, strict=True), marker, color="black", fillstyle="none", label=method)
+        return figures.legend(ax, loc="center left", bbox_to_anchor=(1, 0.5))
+
+
+def _cells(estimate: Estimate, truth: Estimate | None) -> list[Cell]:
+    own, true = estimate.moments, truth and truth.moments
+    cells: list[Cell] = [None] * 4
+    if own is not None:
+        # A relative error means nothing beside a mean that is nearly 0.
+        mean_error = (own.mean - true.mean) / abs(true.mean) if true and abs(true.mean) > 0.05 * true.std else None
+        std_error = own.std / true.std - 1 if true and true.std else None
+        cells = [significant(own.mean, digits_of(own)), _error(mean_error), significant(own.std), _error(std_error)]
+    for index, entry in enumerate(estimate.failure):
+        against = truth and truth.failure[index].probability
+        cells += [
+            resolved(entry.probability),
+            significant(entry.probability / against, 3) if entry.probability and against else None,
+        ]
+    reasons = dict.fromkeys(entry.reason for entry in estimate.failure if entry.probability is None)
+    verdicts = dict.fromkeys(entry.verdict for entry in estimate.failure if entry.probability is not None)
+    return [*cells, " ".join([", ".join(verdicts), *reasons]).strip()]
+
+
+def _error(fraction: float | None) -> Cell:
+    return None if fraction is None else percent(round(fraction, 12))
+
+
+class _Refused(AnalysisError, KeyError):
+    __str__ = AnalysisError.__str__
+
+
+def _first_sentence(message: str) -> str:
+    """All that a table has room for."""
+    return message.splitlines()[0].split(". ")[0].rstrip(".:")

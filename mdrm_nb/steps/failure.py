@@ -1,0 +1,144 @@
+"""The failure-probability step."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from mdrm_nb import wording
+from mdrm_nb.display import figures, latex
+from mdrm_nb.display.blocks import Block, Document, Equation
+from mdrm_nb.display.step import Step
+from mdrm_nb.display.table import Cell, Table, chance, significant
+from mdrm_nb.steps.check_runs import CheckRuns
+from mdrm_nb.steps.curves import plot_curves
+from mdrm_nb.steps.maxent import MaxEnt
+from mdrm_nb.steps.probability import probability_cells, resolved
+from mdrm_nb.steps.surrogate import Surrogate
+from mdrm_nb.tails import thresholds
+from mdrm_nb.tails.failure import STAND_IN, Assessment
+from mdrm_nb.tails.verdict import CHECKED, Probability, warnings_for
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Failure(Step, Sequence[Probability]):
+    """One `Probability` for each limit: `failure[0].probability`, `.beta`, `.verdict`, `.reason`.
+
+    `checked` means that the model agreed with the surrogate where it was tried. It does not rule out a failure
+    mode that no run touched, and says nothing of whether the model or the inputs' tails are right.
+    """
+
+    def __init__(self, found: Assessment) -> None:
+        self._found, self._response = found, found.response
+        self.checks = CheckRuns(found.checks, self._response.limits) if found.checks else None
+        self.surrogate, self.maxent = (
+            Surrogate(found.surrogates, found.form),
+            MaxEnt(found.maxent) if found.maxent else None,
+        )
+        self.warnings = warnings_for(self._response, found.entries)
+
+    def __getitem__(self, index: Any) -> Probability:  # type: ignore[override]
+        return self._found.entries[index]
+
+    def __len__(self) -> int:
+        return len(self._found.entries)
+
+    def table(self) -> Table:
+        columns = [
+            "Failure",
+            "Probability",
+            "Index β",
+            "Verdict",
+            f"{self._found.form.capitalize()} form, uncorrected",
+        ]
+        rows = [
+            [self._response.event(entry.criterion), *probability_cells(entry), resolved(entry.details["surrogate"])]
+            for entry in self
+        ]
+        if self.maxent is not None:
+            columns.append(self.maxent.label)
+            rows = [[*row, resolved(entry.details["maxent"])] for row, entry in zip(rows, self, strict=True)]
+        doubted = [entry for entry in self if entry.verdict != CHECKED]
+        reasons = dict.fromkeys([*(entry.reason for entry in doubted), *(entry.advice for entry in doubted)])
+        note = " ".join(["The verdict is on the first probability; those after it are for comparison.", *reasons])
+        return Table(f"Failure probability of {self._response.name}", columns, rows, note=note)
+
+    def refinement_table(self) -> Table:
+        rows: list[list[Cell]] = [
+            [self._response.event(entry.criterion), one.runs, chance(one.probability), significant(one.miss, 3)]
+            for entry, refined in zip(self, self._found.refinements, strict=True)
+            if refined is not None
+            for one in refined.rounds
+        ]
+        note = (
+            f"An estimate has settled when a round changes it by under a factor {thresholds.MOST_CHANGE} and that "
+            f"round's runs miss their prediction by under a factor {thresholds.MOST_MISS} in probability. After a miss "
+            f"of over {thresholds.WILD_MISS}, it takes two such rounds in a row."
+        )
+        columns = ["Failure", "Runs at this limit", "Probability", "Miss, as a factor"]
+        return Table(f"Refinement of {self._response.name}", columns, rows, grouped=True, note=note)
+
+    def explain(self) -> Document:
+        resolvable = [index for index, entry in enumerate(self) if entry.beta is not None]
+        if not resolvable:
+            return Document("No limit lies within the range of the surrogate, so there is no number to work through.")
+        index = resolvable[0]
+        entry, event = self[index], self._response.event(self[index].criterion)
+        beta, probability = f"{entry.beta:.4f}", latex.scientific(wording.probability(entry.probability or 0, 4))
+        if self._found.refinements[index] is not None:
+            return Document(
+                f"For {event}, the model was run in rounds on the failure surface. After each round the surrogate's "
+                "residual was kriged from all runs so far, and the probability found again by subset simulation.",
+                Equation(r"\beta", r"-\Phi^{-1}(P_f)", rf"-\Phi^{{-1}}({probability})", beta),
+            )
+        return Document(
+            *self._index_working(entry, event, beta),
+            Equation("P_f", r"\Phi(-\beta)", rf"\Phi({-(entry.beta or 0):.4f})", probability),
+        )
+
+    def _index_working(self, entry: Probability, event: str, beta: str) -> list[Block | str]:
+        if entry.criterion in self._found.stand_ins:
+            return [f"{STAND_IN} For {event}, that gives β = {beta}."]
+        if self._found.checks is None or not self._found.checks.correction.usable.any():
+            return [f"For {event}, the surrogate's distribution gives the reliability index β = {beta}."]
+        correction, sign = self._found.checks.correction, entry.criterion.sign
+        if correction.stretched(1 if sign * (entry.beta or 0) >= 0 else -1):
+            return [
+                "The model went past the surrogate's range, so that tail was stretched to match. For "
+                f"{event}, β = {beta}."
+            ]
+        if abs(entry.beta or 0) < correction.centre:
+            return [f"{event} lies between the check runs and the median, where their correction fades. β = {beta}."]
+        score = correction.uncorrected.score(entry.limit, sign)
+        terms = [
+            rf"{weight:.3f} \times {latex.factor(round(sign * miss, 4))}"
+            for weight, miss in zip(correction.weights(score), correction.applied_misses, strict=True)
+            if weight >= 5e-4
+        ]
+        return [
+            f"For {event}, the surrogate's reliability index is shifted by a mean of the check runs' misses, in "
+            "which the nearer runs weigh more:",
+            Equation(
+                r"\beta",
+                r"\beta_s + \sum_k v_k \Delta_k",
+                latex.series([f"{sign * float(score):.4f}", *terms], most=9),
+                beta,
+            ),
+        ]
+
+    def plot(self, ax: Axes | None = None, kind: str | None = None) -> Axes:
+        """The tail of the first limit on a log axis, or `kind` = "density", "cdf" or "exceedance"."""
+        kind = kind or ("exceedance" if not self or self[0].side == "above" else "cdf")
+        drawn = (self.checks and self.checks.distribution, self.surrogate, self.maxent)
+        curves = {curve.label: curve for curve in drawn if curve}
+        ax = plot_curves(curves, self._response, kind, ax)
+        side = {"cdf": "below", "exceedance": "above"}.get(kind)
+        refined = [
+            (e.limit, e.probability) for e, r in zip(self, self._found.refinements, strict=True) if r and e.side == side
+        ]
+        if refined:
+            ax.plot(*zip(*refined, strict=True), "o", color="black", markersize=4.5, label="Refined")
+            figures.legend(ax, loc="lower left" if side == "above" else "lower right")
+        return ax

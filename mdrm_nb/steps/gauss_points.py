@@ -1,0 +1,85 @@
+"""The Gauss points and weights."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mdrm_nb.display import figures, latex
+from mdrm_nb.display.blocks import Block, Document, Equation
+from mdrm_nb.display.step import Step
+from mdrm_nb.display.table import Cell, Table, significant
+from mdrm_nb.mdrm.design import Design
+from mdrm_nb.steps.variables import one_of_each_family
+from mdrm_nb.wording import counted, digits_to_resolve
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class GaussPoints(Step):
+    def __init__(self, design: Design) -> None:
+        self._design = design
+
+    def table(self) -> Table:
+        rules = {rule.name: rule for rule in self._design.rules}
+        rows: list[list[Cell]] = [
+            [f"Gauss-{name}", j, float(point), significant(weight)]
+            for name, rule in rules.items()
+            for j, (point, weight) in enumerate(zip(rule.points, rule.weights, strict=True), start=1)
+        ]
+        note = "Each rule's weights are scaled to sum to 1."
+        return Table("Gauss points and weights", ["Rule", "j", "Point zⱼ", "Weight wⱼ"], rows, grouped=True, note=note)
+
+    def explain(self) -> Document:
+        design = self._design
+        parts: list[Block | str] = [
+            f"A Gauss rule with {counted(design.points, 'point')} gives the mean of any polynomial up to degree "
+            f"{2 * design.points - 1} exactly. Each point z is turned into a value of the input."
+        ]
+        for index in one_of_each_family(design.inputs):
+            name = design.inputs.names[index]
+            value = float(design.rules[index].values(design.inputs.laws[index])[0])
+            digits = digits_to_resolve(value, float(np.ptp(design.values[index])))
+            unit = design.inputs.distributions[name].unit
+            parts += [
+                f"The first point of {name}:",
+                Equation("x_1", *self._mapping(index), latex.num(value, digits), unit=unit),
+            ]
+        if design.inputs.correlated:
+            parts.append(
+                "For correlated inputs the points are given to independent normal variables, which are then mixed. "
+                "So a row of the grid moves one input by a little less than this, and its partners with it."
+            )
+        return Document(*parts)
+
+    def _mapping(self, index: int) -> tuple[str, str]:
+        law, rule = self._design.inputs.laws[index], self._design.rules[index]
+        z, scale = latex.factor(rule.points[0]), latex.factor(law.scale)
+        loc = latex.num(law.loc, digits_to_resolve(law.loc, law.scale))
+        if law.name == "norm":
+            return r"\mu + \sigma z_1", rf"{loc} + {scale} \times {z}"
+        if law.name == "lognorm" and law.loc == 0:
+            return (
+                r"\exp(\lambda + \zeta z_1)",
+                rf"\exp({latex.num(math.log(law.scale), 7)} + {latex.num(law.shapes[0])} \times {z})",
+            )
+        if rule.name == "Legendre":
+            return r"a + (b - a)(1 + z_1) / 2", rf"{loc} + {scale} \times (1 + {z}) / 2"
+        if rule.name == "Laguerre":
+            shape = latex.num((*law.shapes, 1)[0])
+            symbol, start = ("a + ", f"{loc} + ") if law.loc else ("", "")
+            return symbol + r"b \, z_1^{1/k}", rf"{start}{scale} \times {{{z}}}^{{1/{shape}}}"
+        return r"F^{-1}(\Phi(z_1))", rf"F^{{-1}}(\Phi({latex.num(rule.points[0])}))"
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        ax = figures.axes(ax, "Standard normal score of the point", "Weight")
+        for colour, rule in zip(
+            figures.COLOURS, {rule.name: rule for rule in self._design.rules}.values(), strict=False
+        ):
+            ax.vlines(rule.normal_scores, 0, rule.weights, color=colour)
+            ax.plot(rule.normal_scores, rule.weights, "o", color=colour, label=f"Gauss-{rule.name}", clip_on=False)
+        ax.set_ylim(bottom=0)
+        return figures.legend(ax)

@@ -1,0 +1,142 @@
+"""The input grid step."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mdrm_nb.arrays import Array
+from mdrm_nb.display import figures, latex
+from mdrm_nb.display.blocks import Block, Document, Equation
+from mdrm_nb.display.step import Step
+from mdrm_nb.display.table import Cell, Shown, Table, column_texts
+from mdrm_nb.mdrm.cuts import run_grid
+from mdrm_nb.mdrm.design import Design
+from mdrm_nb.runs.model import Model
+from mdrm_nb.runs.options import StorePath, read_run_options
+from mdrm_nb.runs.progress import Progress
+from mdrm_nb.runs.response import Response
+from mdrm_nb.runs.runner import Runner
+from mdrm_nb.steps.formula import typeset
+from mdrm_nb.steps.gauss_points import GaussPoints
+from mdrm_nb.steps.keywords import known_keywords
+from mdrm_nb.steps.output_grid import MOST_INPUTS_IN_FULL, OutputGrid
+from mdrm_nb.steps.variables import MOST_EXPLAINED
+from mdrm_nb.tails.surrogate import Surrogates
+from mdrm_nb.wording import counted, headed
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class InputGrid(Step):
+    """The trials of Balomenos' Table 3.4: each input in turn at its Gauss points, the rest at the cut point."""
+
+    def __init__(
+        self, design: Design, model: Model, declared: Mapping[str, Response], usual_store: Path | None = None
+    ) -> None:
+        self._design, self._model, self._declared, self._usual_store = design, model, declared, usual_store
+
+    @property
+    def runs(self) -> int:
+        """The number of distinct runs."""
+        return self._design.run_count
+
+    @property
+    def cut_point(self) -> dict[str, float]:
+        return dict(zip(self._design.inputs.names, self._design.centre.tolist(), strict=True))
+
+    def gauss_points(self) -> GaussPoints:
+        return GaussPoints(self._design)
+
+    @known_keywords
+    def evaluate(
+        self, *, store: StorePath = None, jobs: int = 1, executor: Any = None, progress: Progress = True
+    ) -> OutputGrid:
+        """Run the model once at each distinct point."""
+        how = read_run_options(
+            {"store": store, "jobs": jobs, "executor": executor, "progress": progress}, self._usual_store
+        )
+        with closing(Runner(self._model, how)) as runner:
+            all_cuts = run_grid(self._design, runner, self._declared)
+        return OutputGrid({name: Surrogates(cuts) for name, cuts in all_cuts.items()}, runner)
+
+    def table(self, full: bool | None = None) -> Table:
+        """With many inputs, one row an input; `full=True` gives every trial with every column."""
+        if full is None:
+            full = len(self._design.inputs) <= MOST_INPUTS_IN_FULL
+        return self._full_table() if full else self._compact_table()
+
+    def _headings(self) -> list[str]:
+        return [headed(name, distribution.unit) for name, distribution in self._design.inputs.distributions.items()]
+
+    def _full_table(self) -> Table:
+        design, names = self._design, self._design.inputs.names
+        points = design.run_points(0, design.run_count)
+        quantities = self._model.quantities(points)
+        values = np.column_stack([points, *(quantities[name] for name in self._model.derived)]).tolist()
+        rows: list[list[Cell]] = [
+            [names[i], i * design.points + j + 1, int(run) + 1, float(design.rules[i].points[j]), *values[run]]
+            for (i, j), run in np.ndenumerate(design.runs)
+        ]
+        marked = frozenset((row, 4 + row // design.points) for row in range(len(rows)))
+        rows.append(["Cut point", len(rows) + 1, 1, None, *values[0]])
+        return Table(
+            "Input grid",
+            ["Varied", "Trial", "Run", "zⱼ", *self._headings(), *self._model.derived],
+            rows,
+            grouped=True,
+            marked=marked,
+            note=f"The varied value is marked. The cut point is at the {design.scheme}s. Trials with the same run "
+            f"number share one run: {counted(design.run_count, 'run')} in all.",
+            key_columns=2,
+        )
+
+    def _compact_table(self) -> Table:
+        design = self._design
+        rows: list[list[Cell]] = []
+        for i, heading in enumerate(self._headings()):
+            values, runs = [design.centre[i], *design.values[i]], design.runs[i][design.runs[i] > 0] + 1
+            rows.append([heading, f"{runs[0]}–{runs[-1]}", *map(Shown, values, column_texts(values, 5))])
+        others = "correlated inputs move with it, and the rest" if design.inputs.correlated else "all the others"
+        return Table(
+            "Input grid, one row an input",
+            ["Input", "Runs", "Cut point", *(f"Point {j + 1}" for j in range(design.points))],
+            rows,
+            note=f"In each run one input takes one of its points; {others} stay at the cut point, which is run 1. "
+            f"That makes {counted(design.run_count, 'run')}.",
+        )
+
+    def explain(self) -> Document:
+        design = self._design
+        n, points, shared = len(design.inputs), design.points, int((design.runs == 0).sum())
+        parts: list[Block | str] = [
+            f"Each input in turn takes its {points} Gauss points while the others stay at their {design.scheme}s. One "
+            f"more trial is the cut point itself. The r trials that repeat it need no run of their own:",
+            Equation("N", "n L + 1 - r", rf"{n} \times {points} + 1 - {shared}", str(design.run_count)),
+        ]
+        if self._model.derived:
+            first: Array = design.run_points(int(design.runs[0, 0]), int(design.runs[0, 0]) + 1)
+            values = {name: float(np.ravel(value)[0]) for name, value in self._model.quantities(first).items()}
+            parts.append("The derived quantities follow from each trial's inputs. In trial 1:")
+            parts += [
+                Equation(
+                    latex.symbol(name), typeset(formula.tree), typeset(formula.tree, values), latex.num(values[name])
+                )
+                for name, formula in list(self._model.derived.items())[:MOST_EXPLAINED]
+            ]
+        return Document(*parts)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """The runs in the plane of the first two inputs."""
+        design, headings = self._design, [*self._headings(), ""]
+        ax = figures.axes(ax, *headings[:2])
+        points = design.run_points(0, int(design.runs[:2].max()) + 1)
+        x, y = points[:, 0], points[:, 1] if points.shape[1] > 1 else np.zeros(len(points))
+        ax.plot(x[1:], y[1:], "o", color=figures.BLUE, label="Gauss points")
+        ax.plot(x[0], y[0], "s", color=figures.RED, label="Cut point")
+        return figures.legend(ax)

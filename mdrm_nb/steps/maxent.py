@@ -1,0 +1,138 @@
+"""The MaxEnt steps: one fit, and the fits for m = 1 to 4 side by side."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mdrm_nb import wording
+from mdrm_nb.display import latex
+from mdrm_nb.display.blocks import Document, Equation
+from mdrm_nb.display.step import Step
+from mdrm_nb.display.table import Cell, Shown, Table, significant
+from mdrm_nb.mdrm.maxent import MaxEntDensity
+from mdrm_nb.steps.curves import Distributed, plot_curves
+from mdrm_nb.steps.keyed import Keyed
+from mdrm_nb.wording import exact
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_COLUMNS = ("Moments", "Entropy", "i", "Multiplier λᵢ", "Exponent αᵢ", "Moment E[Y^αᵢ]")
+
+
+class MaxEnt(Step, Distributed):
+    """The density f(y) = exp(-λ_0 - Σ λ_i (y/scale)^α_i), in the response's own unit.
+
+    `multipliers` holds λ_0 to λ_m and `exponents` α_1 to α_m. `scale` is 1 unless y^α would overflow.
+    Many sets of parameters give nearly this density, so compare entropies and densities, not parameters.
+    The fit cannot be better than the product form whose moments it matches.
+    """
+
+    def __init__(self, density: MaxEntDensity) -> None:
+        super().__init__(density, density.log.cuts.response, f"MaxEnt, m = {density.m}")
+        self._density, self.m, self.entropy, self.scale = density, density.m, density.entropy, density.scale
+        self.exponents, self.multipliers = density.exponents, density.multipliers
+        self.fractional_moments, self.warnings = density.fractional_moments, density.warnings
+
+    def table(self) -> Table:
+        return _table([self._density])
+
+    def explain(self) -> Document:
+        cuts, digits = self._density.log.cuts, _digits(self._density)
+        y = "y" if self.scale == 1 else rf"(y / {latex.factor(self.scale, 15)})"
+        alpha, multipliers = float(self.exponents[-1]), self.multipliers
+        terms = [
+            rf"{latex.factor(multiplier, digits)} \times {y}^{{{latex.num(exponent)}}}"
+            for multiplier, exponent in zip(multipliers[1:], self.exponents, strict=True)
+        ]
+        factors = np.sum(cuts.design.weights * np.exp(alpha * cuts.log_ratios), axis=1)
+        products = [
+            rf"{latex.factor(multiplier, digits)} \times {latex.factor(moment, digits)}"
+            for multiplier, moment in zip(multipliers[1:], self.fractional_moments, strict=True)
+        ]
+        first = latex.num(multipliers[0], digits)
+        return Document(
+            "Any power of the response has a mean that follows from the grid. For the exponent "
+            f"{wording.number(alpha)}:",
+            Equation(
+                r"E[Y^{\alpha}]",
+                r"h_0^{\alpha} \prod_{i=1}^{n} \sum_{j=1}^{L} w_j \left(\frac{h_{ij}}{h_0}\right)^{\alpha}",
+                rf"{{{latex.factor(cuts.h0 / self.scale)}}}^{{{latex.num(alpha)}}} \times "
+                + latex.series([latex.num(factor, 7) for factor in factors], r"\times"),
+                latex.num(self.fractional_moments[-1]),
+            ),
+            "Of all densities with these fractional moments, the one that assumes least has this form:",
+            Equation(
+                r"-\ln f(y)", rf"\lambda_0 + \sum_{{i=1}}^{{m}} \lambda_i {y}^{{\alpha_i}}", " + ".join([first, *terms])
+            ),
+            "The multipliers and exponents are those that make its entropy least:",
+            Equation(
+                "H",
+                r"\lambda_0 + \sum_{i=1}^{m} \lambda_i E[Y^{\alpha_i}]",
+                " + ".join([first, *products]),
+                f"{self.entropy:.5f}",
+            ),
+        )
+
+
+class MaxEntSeries(Step, Keyed[int, MaxEnt]):
+    """Fits with more and more moments. `series[3]` is the fit with m = 3."""
+
+    _noun = "m"
+
+    def __init__(self, densities: Sequence[MaxEntDensity]) -> None:
+        self._densities, self.fits = densities, tuple(map(MaxEnt, densities))
+        self._items = {fit.m: fit for fit in self.fits}
+
+    def table(self) -> Table:
+        return _table(self._densities)
+
+    def explain(self) -> Document:
+        return Document(
+            "Each further moment can only lower the entropy. Once it stops falling, the moments are enough.",
+            *(
+                Equation(
+                    f"H_{{{before.m}}} - H_{{{after.m}}}",
+                    f"{before.entropy:.5f} - ({after.entropy:.5f})",
+                    latex.num(round(before.entropy - after.entropy, 8), 3),
+                )
+                for before, after in zip(self.fits, self.fits[1:], strict=False)
+            ),
+        )
+
+    def plot(self, ax: Axes | None = None, kind: str = "density") -> Axes:
+        return plot_curves(
+            {fit.label: fit for fit in reversed(self.fits)}, self._densities[0].log.cuts.response, kind, ax
+        )
+
+
+def _digits(fit: MaxEntDensity) -> int:
+    """The terms cancel, so the multipliers need this many figures to rebuild the density to 0.01%."""
+    t = np.array([[-5.0], [5.0]])
+    powers = np.exp(fit.exponents * (fit.log_ratio + fit.log.sigma * t))
+    largest = (abs(fit.multipliers[0]) + np.abs(fit.multipliers[1:] * powers).sum(axis=1)).max()
+    return int(np.clip(math.ceil(math.log10(5 * largest / 1e-4)), wording.DIGITS, 17))
+
+
+def _rows(fit: MaxEntDensity) -> list[list[Cell]]:
+    digits, entropy = _digits(fit), Shown(fit.entropy, f"{fit.entropy:.5f}")
+    moments = [None, *(significant(moment, digits) for moment in fit.fractional_moments)]
+    exponents = [None, *map(significant, fit.exponents)]
+    return [
+        [f"m = {fit.m}", None if i else entropy, i, significant(multiplier, digits), exponents[i], moments[i]]
+        for i, multiplier in enumerate(fit.multipliers)
+    ]
+
+
+def _table(fits: Sequence[MaxEntDensity]) -> Table:
+    response = fits[0].log.cuts.response
+    notes = [f"The density of y{f' in {response.unit}' if response.unit else ''} is exp(−λ₀ − Σ λᵢ y^αᵢ)."]
+    notes += [f"For m = {fit.m}, read y / {exact(fit.scale)} for y." for fit in fits if fit.scale != 1]
+    if not all(one.fit.multipliers.all() for one in fits):
+        notes.append("A multiplier of 0 means that this moment gave no better density that decays.")
+    rows = [row for fit in fits for row in _rows(fit)]
+    return Table(f"MaxEnt parameters of {response.name}", _COLUMNS, rows, grouped=True, note=" ".join(notes))

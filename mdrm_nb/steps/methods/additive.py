@@ -1,0 +1,80 @@
+"""The result of univariate dimension reduction."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from mdrm_nb.arrays import frozen
+from mdrm_nb.display import latex
+from mdrm_nb.display.blocks import Block, Document, Equation, Heading
+from mdrm_nb.display.table import Cell, Table, significant
+from mdrm_nb.methods.additive import Recursion, covariance
+from mdrm_nb.methods.from_moments import MomentEstimate
+from mdrm_nb.methods.multiplicative import GridFindings
+from mdrm_nb.runs.runner import Runner
+from mdrm_nb.steps.methods.multiplicative import GridResult
+from mdrm_nb.steps.output_grid import OutputGrid
+from mdrm_nb.steps.saddlepoint import MomentAnswer
+
+
+class AdditiveResult(GridResult):
+    def __init__(self, findings: GridFindings, comparison: Any) -> None:
+        super().__init__(partial(_answer, findings.problem.runner), findings, comparison)
+        self.covariance = frozen(covariance(findings))
+
+    def covariance_table(self) -> Table:
+        rows: list[list[Cell]] = [
+            [name, *map(significant, row)] for name, row in zip(self.responses, self.covariance, strict=True)
+        ]
+        return Table("Covariance of the responses", ["", *self.responses], rows)
+
+    def _extras(self) -> dict[str, Any]:
+        return {"covariance": self.covariance}
+
+    def summary(self) -> list[Block]:
+        return super().summary() + ([self.covariance_table()] if len(self) > 1 else [])
+
+    def _opening(self) -> Sequence[Block | str]:
+        idea = (
+            "The response is taken to be the sum of its cuts through the means. Each input has a Gauss rule of its "
+            "own, whose points and weights match that input's moments; correlated inputs use Gauss-Hermite points."
+        )
+        return [Heading("Input grid"), idea, self.input_grid.table()]
+
+
+def _answer(runner: Runner, estimate: MomentEstimate) -> MomentAnswer:
+    recursion: Recursion = estimate.working
+    cuts, sums, last = recursion.grid.cuts, recursion.sums, recursion.own[-1]
+    before = sums[-2] if len(sums) > 1 else np.array([1.0, 0, 0])
+    rows: list[list[Cell]] = [[name, *map(significant, row[1:])] for name, row in zip(cuts.names, sums, strict=True)]
+    derivation = Document(
+        OutputGrid({cuts.response.name: recursion.grid}, runner).table(),
+        "Let δ be a cut's change from h₀, and S the moments of the sum of the changes so far. Each further "
+        "input enters "
+        "by the binomial theorem. For the second moment and the last input:",
+        Equation(
+            "S_n^{(2)}",
+            r"S_{n-1}^{(2)} + 2 S_{n-1}^{(1)} E[\delta_n] + E[\delta_n^2]",
+            rf"{latex.num(before[2])} + 2 \times {latex.factor(before[1])} \times {latex.factor(last[1])} + "
+            rf"{latex.num(last[2])}",
+            latex.num(sums[-1, 2]),
+        ),
+        Table(
+            f"Moment recursion for {cuts.response.name}", ["After adding", "First", "Second", "Third", "Fourth"], rows
+        ),
+        Equation(
+            r"\mu_Y",
+            "h_0 + S_n^{(1)}",
+            f"{latex.num(cuts.h0, 7)} + {latex.factor(sums[-1, 1])}",
+            latex.num(cuts.h0 + sums[-1, 1], 7),
+            unit=cuts.response.unit,
+        ),
+    )
+    return MomentAnswer(estimate, derivation)
+
+
+present = AdditiveResult

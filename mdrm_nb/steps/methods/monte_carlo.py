@@ -1,0 +1,99 @@
+"""The result of a simulation."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from mdrm_nb.display import latex
+from mdrm_nb.display.blocks import Block, Document, Equation
+from mdrm_nb.display.figures import Picture
+from mdrm_nb.display.table import Cell, Table, chance, significant
+from mdrm_nb.mdrm.moments import MomentValues
+from mdrm_nb.methods.monte_carlo import SimulatedEstimate
+from mdrm_nb.steps.answer import Answer
+from mdrm_nb.steps.moments import digits_of
+from mdrm_nb.steps.result import Result
+from mdrm_nb.steps.sample import Sample
+from mdrm_nb.wording import headed
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class SimulatedAnswer(Answer):
+    """Statistics are over the trials that gave a number. Intervals are at 95%."""
+
+    moments: MomentValues
+    distribution: Sample
+
+    def __init__(self, estimate: SimulatedEstimate) -> None:
+        super().__init__(estimate)
+        self.samples, self.failed, self._sampling = estimate.samples, estimate.failed, estimate.sampling
+        self.mean_interval, self.std_interval = estimate.mean_interval, estimate.std_interval
+        self.distribution = Sample(estimate.curve, estimate.response, "Simulation")
+
+    def _extras(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in ("samples", "failed", "mean_interval", "std_interval")}
+
+    def table(self) -> Table:
+        moments, unit = self.moments, self._response.unit
+        rows: list[list[Cell]] = [
+            [
+                headed("Mean", unit),
+                *(significant(value, digits_of(moments)) for value in (moments.mean, *self.mean_interval)),
+                None,
+            ],
+            [headed("Standard deviation", unit), *map(significant, (moments.std, *self.std_interval)), None],
+        ]
+        for entry in self.failure:
+            chances = map(chance, (entry.probability, *entry.details["interval"]))
+            rows.append([f"P({self._response.event(entry.criterion)})", *chances, entry.details["trials_needed"]])
+        note = f"{self.samples:,} trials, of which {self.failed:,} gave no number. Intervals are at 95%."
+        if self._sampling != "crude":
+            note += " They are those of crude sampling, which is usually wider than need be."
+        columns = ["Statistic", "Estimate", "From", "To", "Trials for a COV of 10%"]
+        return Table(f"Simulation of {self._response.name}", columns, rows, note=note).without_empty_columns()
+
+    def explain(self) -> Document:
+        good, std = self.samples - self.failed, self.moments.std
+        parts: list[Block | str] = [
+            "The error of a simulated mean falls only as the square root of the number of trials:",
+            Equation(
+                "s_e",
+                r"s / \sqrt{N}",
+                rf"{latex.factor(std)} / \sqrt{{{good}}}",
+                latex.num(std / good**0.5, 3),
+                unit=self._response.unit,
+            ),
+        ]
+        for entry in self.failure[:1]:
+            p, needed = latex.num(entry.probability or 0, 4), entry.details["trials_needed"]
+            parts += [
+                f"The probability of {self._response.event(entry.criterion)} is the share of the trials that fail:",
+                Equation("P_f", "N_f / N", f"{entry.details['hits']} / {good}", p),
+            ]
+            if needed:
+                parts += [
+                    "To estimate it with a coefficient of variation V of 10% takes this many trials:",
+                    Equation(
+                        "N", r"\frac{1 - P_f}{P_f V^2}", rf"\frac{{1 - {p}}}{{{p} \times 0.1^2}}", latex.num(needed, 3)
+                    ),
+                ]
+        return Document(*parts)
+
+    def _pictures(self) -> list[Block]:
+        name = self._response.name
+        if self.moments.std == 0:
+            return []
+        paper = Picture(partial(self.plot, kind="paper"), f"{name} on normal probability paper")
+        return [Picture(self.plot, f"Histogram of {name}"), paper, *super()._pictures()[1:]]
+
+    def plot(self, ax: Axes | None = None, kind: str = "histogram", family: str = "normal") -> Axes:
+        """`kind` is "histogram", "cdf", "exceedance" or "paper", of a normal, lognormal, gumbel or weibull."""
+        if kind in ("histogram", "density"):
+            return self.distribution.histogram(ax)
+        return self.distribution.paper(ax, family) if kind == "paper" else self._draw(ax, kind)
+
+
+present = partial(Result, SimulatedAnswer)

@@ -1,0 +1,158 @@
+"""M-DRM's result: every step in turn."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from mdrm_nb.display.blocks import Block, Document, Heading
+from mdrm_nb.display.figures import Picture
+from mdrm_nb.display.table import Table
+from mdrm_nb.errors import listed
+from mdrm_nb.methods.multiplicative import GridFindings, MdrmEstimate
+from mdrm_nb.steps.answer import Answer
+from mdrm_nb.steps.failure import Failure
+from mdrm_nb.steps.input_grid import InputGrid
+from mdrm_nb.steps.moments import Moments
+from mdrm_nb.steps.output_grid import OutputGrid
+from mdrm_nb.steps.result import Result
+from mdrm_nb.steps.sensitivity import Sensitivity
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class MdrmAnswer(Answer):
+    """Moments and indices are in the chosen `form`. MaxEnt is always the product form's, as published."""
+
+    moments: Moments
+    failure: Failure
+
+    def __init__(self, estimate: MdrmEstimate) -> None:
+        super().__init__(estimate)
+        self._found, self._form_reason, cuts = (
+            estimate.assessment,
+            estimate.form_reason,
+            estimate.assessment.surrogates.cuts,
+        )
+        self.form, self.failure = self._found.form, Failure(self._found)
+        self.output_grid = OutputGrid({self._response.name: self._found.surrogates}, estimate.runner)
+        self.moments, self.sensitivity = Moments(cuts, self.form), Sensitivity(cuts, self.form)
+        self.surrogate, self.maxent, self.checks = self.failure.surrogate, self.failure.maxent, self.failure.checks
+        self.distribution = self.checks.distribution if self.checks else self.surrogate
+
+    def _extras(self) -> dict[str, Any]:
+        fit = self.maxent
+        return {
+            "form": self.form,
+            "h0": self.output_grid.h0,
+            "entropy": None if fit is None else fit.entropy,
+            "primary": self.sensitivity.primary,
+            "total": self.sensitivity.total,
+            "maxent": None
+            if fit is None
+            else {key: getattr(fit, key) for key in ("m", "exponents", "multipliers", "scale")},
+            "checks": None if self.checks is None else self.checks.to_list(),
+        }
+
+    def _draw(self, ax: Axes | None, kind: str) -> Axes:
+        return self.failure.plot(ax, kind)
+
+    def table(self) -> Table:
+        return self.moments.table()
+
+    def working(self) -> Document:
+        name, out = self._response.name, self.output_grid
+        bars = (6.4, min(1.2 + 0.3 * len(self.sensitivity.primary), 4.6))
+        density, *tails = self._pictures()
+        return Document(
+            Heading("Output grid", 3),
+            out.table(),
+            *out.explain(),
+            Picture(out.plot, f"Cut functions of {name}: the runs, and the curves through them"),
+            Heading("Moments", 3),
+            f"The {self.form} form is used, because {self._form_reason}.",
+            *self.moments.explain(),
+            self.moments.table(),
+            Heading("Sensitivity", 3),
+            *self.sensitivity.explain(),
+            self.sensitivity.table(),
+            Picture(self.sensitivity.plot, f"Sensitivity indices of {name}", bars),
+            Heading("Maximum-entropy distribution", 3),
+            *self._maxent_working(),
+            Heading("Distribution of the surrogate", 3),
+            *self.surrogate.explain(),
+            self.surrogate.table(),
+            density,
+            *self._check_working(),
+            Heading("Failure probability" if len(self.failure) else "Tails", 3),
+            *self._failure_working(),
+            *tails,
+        )
+
+    def _maxent_working(self) -> list[Block | str]:
+        if self.maxent is None:
+            fault = (
+                "no density that decays fits its moments"
+                if self._found.surrogates.cuts.positive
+                else "it is not positive in every run"
+            )
+            return [f"Maximum entropy with fractional moments is not defined for {self._response.name}: {fault}."]
+        fit: list[Block | str] = [*self.maxent.explain(), self.output_grid.maxent_series(max(self.maxent.m, 4)).table()]
+        if self.form != "product":
+            aside = (
+                "This is the published fit, shown for comparison only. It rests on the product form, so its moments "
+                "differ from those above, and no result of this analysis comes from it."
+            )
+            return [aside, *fit]
+        return [
+            *fit,
+            "A familiar family with the same mean and standard deviation may stand in for this density if the two "
+            "are alike (Van Coile et al., 2017).",
+            self.output_grid.choose_shape(self.maxent.m).table(),
+        ]
+
+    def _check_working(self) -> list[Block | str]:
+        if self.checks is None:
+            return []
+        picture = Picture(self.checks.plot, f"Check runs of {self._response.name} against the surrogate's quantiles")
+        return [Heading("Check runs", 3), *self.checks.explain(), self.checks.table(), picture]
+
+    def _failure_working(self) -> list[Block | str]:
+        if not len(self.failure):
+            return [f"The study sets no limit on {self._response.name}, so no failure probability is given."]
+        refinement = [self.failure.refinement_table()] if any(self._found.refinements) else []
+        return [*self.failure.explain(), *refinement, self.failure.table()]
+
+
+class GridResult(Result):
+    """Of a method that runs a grid."""
+
+    def __init__(self, answer: Callable[[Any], Answer], findings: GridFindings, comparison: Any) -> None:
+        super().__init__(answer, findings, comparison)
+        self._design, runner = findings.design, findings.problem.runner
+        self.input_grid = InputGrid(findings.design, runner.model, findings.problem.declared)
+        self.output_grid = OutputGrid(findings.grids, runner)
+
+
+class MdrmResult(GridResult):
+    def _extras(self) -> dict[str, Any]:
+        return {"points": self._design.points, "scheme": self._design.scheme, "grid_runs": self._design.run_count}
+
+    def summary(self) -> list[Block]:
+        lines = [_leading_inputs(name, answer) for name, answer in self.items() if isinstance(answer, MdrmAnswer)]
+        return [*super().summary(), *Document(*lines)]
+
+    def _opening(self) -> Sequence[Block | str]:
+        gauss, grid = self.input_grid.gauss_points(), self.input_grid
+        return [Heading("Gauss points and input grid"), gauss.table(), *gauss.explain(), *grid.explain(), grid.table()]
+
+
+def _leading_inputs(name: str, answer: MdrmAnswer) -> str:
+    shares = sorted(answer.sensitivity.primary.items(), key=lambda item: -item[1])[:3]
+    leading = listed(f"{input_name} ({share:.0%})" for input_name, share in shares if share >= 0.005)
+    return f"{name} is in the {answer.form} form." + (f" Its variance comes most from {leading}." if leading else "")
+
+
+present = partial(MdrmResult, MdrmAnswer)

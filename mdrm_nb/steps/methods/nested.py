@@ -1,0 +1,161 @@
+"""One response under epistemic uncertainty: a family of distributions, and bounds on each probability."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mdrm_nb.display import figures, latex
+from mdrm_nb.display.blocks import Block, Document, Equation
+from mdrm_nb.display.table import Cell, Table, significant
+from mdrm_nb.mdrm.moments import MomentValues
+from mdrm_nb.methods.ensemble import NestedEstimate
+from mdrm_nb.methods.monte_carlo import SimulatedEstimate
+from mdrm_nb.steps.answer import Answer
+from mdrm_nb.steps.curves import Distributed, plot_curves
+from mdrm_nb.steps.methods.monte_carlo import SimulatedAnswer
+from mdrm_nb.steps.methods.multiplicative import MdrmAnswer
+from mdrm_nb.steps.moments import digits_of
+from mdrm_nb.steps.probability import resolved
+from mdrm_nb.steps.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_SHOWN, _LEAST_WEIGHT_DRAWN = 100, 1e-4
+
+
+class NestedAnswer(Answer):
+    """`moments` and each `probability` average over what is not known; `bounds` shows how much that matters."""
+
+    moments: MomentValues
+
+    def __init__(self, estimate: NestedEstimate) -> None:
+        super().__init__(estimate)
+        self.aleatory_std, self.epistemic_std = estimate.aleatory**0.5, estimate.epistemic**0.5
+        self._ensemble, self._mixed = estimate.ensemble, estimate.curve
+        self.distribution = Distributed(self._mixed, self._response, "Mean of the family") if self._mixed else None
+
+    @property
+    def bounds(self) -> list[tuple[float, float]]:
+        """For each limit, the 5% and 95% values of its probability."""
+        return [tuple(entry.details["bounds"]) for entry in self.failure]
+
+    @property
+    def family(self) -> list[tuple[dict[str, float], Answer]]:
+        """The epistemic parameters and the inner answer at each outer point."""
+        ensemble = self._ensemble
+        return [
+            (
+                dict(zip(ensemble.names, point, strict=True)),
+                SimulatedAnswer(one) if isinstance(one, SimulatedEstimate) else MdrmAnswer(one),
+            )
+            for point, one in zip(ensemble.points.tolist(), ensemble.members, strict=True)
+        ]
+
+    def _extras(self) -> dict[str, Any]:
+        return {"aleatory_std": self.aleatory_std, "epistemic_std": self.epistemic_std}
+
+    def table(self) -> Table:
+        ensemble, response = self._ensemble, self._response
+        rows: list[list[Cell]] = [
+            [
+                *point,
+                significant(weight, 4),
+                one.moments.mean,
+                one.moments.std,
+                *(resolved(entry.probability) for entry in one.failure),
+            ]
+            for point, weight, one in list(
+                zip(ensemble.points.tolist(), ensemble.weights, ensemble.members, strict=True)
+            )[:_MOST_SHOWN]
+        ]
+        columns = [
+            *ensemble.names,
+            "Weight",
+            "Mean",
+            "Std",
+            *(f"P({response.event(limit)})" for limit in response.limits),
+        ]
+        note = f"The first {len(rows)} of {len(ensemble.members)}." if len(rows) < len(ensemble.members) else ""
+        return Table(
+            f"Inner analyses of {response.heading}",
+            columns,
+            sorted(rows, key=lambda row: row[: len(ensemble.names)]),
+            note=note,
+        )
+
+    def bounds_table(self) -> Table:
+        rows = [
+            [self._response.event(e.criterion), *map(resolved, (low, e.probability, high))]
+            for e, (low, high) in zip(self.failure, self.bounds, strict=True)
+        ]
+        note = "Were the epistemic parameters known, the probability would lie between these bounds nine times in ten."
+        return Table(
+            f"Bounds on the probabilities of {self._response.name}",
+            ["Failure", "5% bound", "Mean", "95% bound"],
+            rows,
+            note=note,
+        )
+
+    def summary(self) -> list[Block]:
+        return [self.bounds_table()] if self.failure else []
+
+    def explain(self) -> Document:
+        ensemble, unit = self._ensemble, self._response.unit
+        heaviest = np.argsort(-ensemble.weights, kind="stable")
+        terms = [rf"{latex.factor(ensemble.weights[k], 4)} \times {latex.factor(ensemble.means[k])}" for k in heaviest]
+        mean = latex.num(self.moments.mean, digits_of(self.moments) + 1)
+        steps = [r"\sum_k w_k \mu_k", latex.series(terms, most=5)] if self.distribution else [r"E_\theta[\mu(\theta)]"]
+        return Document(
+            "A whole analysis is made at each value θ of the epistemic parameters. The mean is the mean of "
+            "their means:",
+            Equation(r"\mu_Y", *steps, mean, unit=unit),
+            "The variance has an aleatory part, and an epistemic part that better knowledge would remove:",
+            Equation(
+                r"\sigma_Y",
+                r"\sqrt{E_\theta[\sigma^2(\theta)] + V_\theta[\mu(\theta)]}",
+                rf"\sqrt{{{{{latex.factor(self.aleatory_std)}}}^2 + {{{latex.factor(self.epistemic_std)}}}^2}}",
+                latex.num(self.moments.std),
+                unit=unit,
+            ),
+        )
+
+    def working(self) -> Document:
+        return Document(*self.explain(), self.table(), *self.summary(), *self._pictures()[1:])
+
+    def _draw(self, ax: Axes | None, kind: str) -> Axes:
+        first = (
+            {"Mean of the family": self._mixed}
+            if self._mixed
+            else {"At the cut point": self._ensemble.members[0].curve}
+        )
+        ax = plot_curves(first, self._response, kind, ax)
+        y, ensemble = np.linspace(*ax.get_xlim(), 200), self._ensemble
+        drawn = [
+            one.curve
+            for w, one in zip(ensemble.weights, ensemble.members, strict=True)
+            if w > _LEAST_WEIGHT_DRAWN / len(ensemble.weights)
+        ]
+        for index, curve in enumerate(drawn[:_MOST_SHOWN]):
+            values = {"density": curve.pdf, "cdf": curve.cdf, "exceedance": curve.sf}[kind](y)
+            label = None if index else "One for each outer point"
+            ax.plot(
+                y,
+                np.where(values > 0, values, np.nan),
+                color=figures.GREY,
+                linewidth=0.6,
+                alpha=0.5,
+                zorder=1,
+                label=label,
+            )
+        return figures.legend(ax)
+
+    def plot(self, ax: Axes | None = None, kind: str = "exceedance") -> Axes:
+        """The family of curves. `kind` is "exceedance", "cdf" or "density"."""
+        return self._draw(ax, kind)
+
+
+present = partial(Result, NestedAnswer)

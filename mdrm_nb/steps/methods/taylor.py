@@ -1,0 +1,82 @@
+"""The result of a Taylor series."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+from mdrm_nb.display import latex
+from mdrm_nb.display.blocks import Block, Document, Equation
+from mdrm_nb.display.table import Cell, Table, significant
+from mdrm_nb.methods.taylor import TaylorEstimate
+from mdrm_nb.steps.answer import Answer
+from mdrm_nb.steps.assumed import Assumed
+from mdrm_nb.steps.moments import digits_of
+from mdrm_nb.steps.result import Result
+
+
+class TaylorAnswer(Answer):
+    def __init__(self, estimate: TaylorEstimate) -> None:
+        super().__init__(estimate)
+        self.first_order, self.second_order = estimate.first_order, estimate.second_order
+        self._inputs, self._slopes, self._bends = estimate.inputs, estimate.slopes, estimate.bends
+        self.distribution = Assumed(estimate.curve, estimate.response, "Taylor")
+
+    def _extras(self) -> dict[str, Any]:
+        orders = {"first_order": self.first_order, "second_order": self.second_order}
+        return {key: one and {"mean": one.mean, "std": one.std} for key, one in orders.items()}
+
+    def table(self) -> Table:
+        orders = {"First": self.first_order, "Second": self.second_order}
+        rows: list[list[Cell]] = [
+            [name, significant(one.mean, digits_of(one)), significant(one.std)] for name, one in orders.items() if one
+        ]
+        return Table(f"Taylor moments of {self._response.heading}", ["Order", "Mean", "Standard deviation"], rows)
+
+    def derivative_table(self) -> Table:
+        stds = self._inputs.stds
+        rows: list[list[Cell]] = [
+            [
+                name,
+                significant(slope / stds[i]),
+                significant(slope),
+                None if self._bends is None else significant(self._bends[i, i], 4),
+            ]
+            for i, (name, slope) in enumerate(zip(self._inputs.names, self._slopes, strict=True))
+        ]
+        columns = ["Input", "Slope", "Slope × std, gᵢ", "Curvature × std², Hᵢᵢ"]
+        return Table(f"Derivatives of {self._response.name} at the means", columns, rows).without_empty_columns()
+
+    def explain(self) -> Document:
+        first, second, unit = self.first_order, self.second_order, self._response.unit
+        h0, shared = latex.num(first.mean, digits_of(first)), self._inputs.pearson_matrix() @ self._slopes
+        terms = latex.series(
+            [rf"{latex.factor(g)} \times {latex.factor(s)}" for g, s in zip(self._slopes, shared, strict=True)]
+        )
+        parts: list[Block | str] = [
+            self.derivative_table(),
+            f"To first order the mean is the response at the means, {first.mean:.7g}. With r the inputs' correlations:",
+            Equation(r"\sigma_Y^2", r"\sum_i g_i \sum_k r_{ik} g_k", terms, latex.num(first.variance)),
+        ]
+        if second is not None:
+            parts += [
+                "Curvature shifts the mean. It also adds to the variance, with each input's skewness γ and kurtosis κ:",
+                Equation(
+                    r"\mu_Y",
+                    r"h_0 + \frac{1}{2} \sum_{i,k} H_{ik} r_{ik}",
+                    f"{h0} + {latex.factor(second.mean - first.mean)}",
+                    latex.num(second.mean, digits_of(second)),
+                    unit=unit,
+                ),
+                Equation(
+                    r"\sigma_Y^2",
+                    r"g^T r g + \frac{1}{2} \operatorname{tr}(H r H r) + \sum_i (g_i H_{ii} \gamma_i + H_{ii}^2 "
+                    r"(\kappa_i - 3) / 4)",
+                    f"{latex.num(first.variance)} + {latex.factor(second.variance - first.variance)}",
+                    latex.num(second.variance),
+                ),
+            ]
+        return Document(*parts)
+
+
+present = partial(Result, TaylorAnswer)

@@ -1,0 +1,95 @@
+"""The moments step."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+
+from mdrm_nb import wording
+from mdrm_nb.display import latex
+from mdrm_nb.display.blocks import Document, Equation
+from mdrm_nb.display.step import Step
+from mdrm_nb.display.table import Cell, Table, significant
+from mdrm_nb.mdrm.cuts import Cuts
+from mdrm_nb.mdrm.moments import MomentValues, moments
+from mdrm_nb.runs.response import Response
+from mdrm_nb.wording import digits_to_resolve, headed
+
+
+def digits_of(moments: MomentValues) -> int:
+    return digits_to_resolve(moments.mean, moments.std)
+
+
+def moment_rows(moments: MomentValues, response: Response) -> list[list[Cell]]:
+    return [
+        [headed("Mean", response.unit), significant(moments.mean, digits_of(moments))],
+        ["Mean square", significant(moments.mean_square, digits_of(moments))],
+        [headed("Standard deviation", response.unit), significant(moments.std)],
+        ["Coefficient of variation", significant(moments.cov, 5)],
+        ["Skewness", significant(None if moments.skewness is None else round(moments.skewness, 10), 5)],
+        ["Kurtosis", significant(moments.kurtosis, 5)],
+    ]
+
+
+class Moments(Step, MomentValues):
+    """Moments of the product or the sum of the cut functions. Neither sees interactions of another kind."""
+
+    def __init__(self, cuts: Cuts, form: str) -> None:
+        MomentValues.__init__(self, **asdict(moments(cuts, form)))
+        self.form, self._cuts = form, cuts
+
+    def table(self) -> Table:
+        response = self._cuts.response
+        heading = f"{self.form.capitalize()} form, {self._cuts.design.run_count} runs"
+        return Table(f"Moments of {response.name}", ["Statistic", heading], moment_rows(self, response))
+
+    def explain(self) -> Document:
+        cuts, unit = self._cuts, self._cuts.response.unit
+        n, digits = len(cuts.names), digits_of(self) + 1
+        # The variance is a difference of squares, so it needs twice the figures that the mean has over the spread.
+        wide = min(2 * (digits - wording.DIGITS) + wording.DIGITS + 2, 16)
+        h0, rhos = latex.factor(cuts.h0, digits), [latex.factor(rho, digits) for rho in cuts.rho]
+        mean, std = latex.num(self.mean, digits_of(self)), latex.num(self.std)
+        if self.form == "sum":
+            variances = [latex.num(variance) for variance in cuts.central_moments(2, 1.0)]
+            return Document(
+                "The sum form takes the response to be the sum of its cut functions, so means and variances add.",
+                Equation(
+                    r"\mu_Y",
+                    r"\sum_{i=1}^{n} \rho_i - (n - 1) h_0",
+                    rf"{latex.series(rhos)} - {n - 1} \times {h0}",
+                    mean,
+                    unit=unit,
+                ),
+                Equation(
+                    r"\sigma_Y^2",
+                    r"\sum_{i=1}^{n} (\theta_i - \rho_i^2)",
+                    latex.series(variances),
+                    latex.num(self.variance),
+                ),
+                Equation(r"\sigma_Y", rf"\sqrt{{{latex.num(self.variance)}}}", std, unit=unit),
+            )
+        thetas = latex.series([latex.num(theta, wide) for theta in cuts.theta], r"\times")
+        return Document(
+            "The product form takes the response to be the product of its cut functions, scaled to pass through the "
+            "cut point. The mean of a product of independent factors is the product of their means.",
+            Equation(
+                r"\mu_Y",
+                r"h_0^{1-n} \prod_{i=1}^{n} \rho_i",
+                rf"{{{h0}}}^{{{1 - n}}} \times " + latex.series(rhos, r"\times"),
+                mean,
+                unit=unit,
+            ),
+            Equation(
+                r"\mu_{2Y}",
+                r"h_0^{2-2n} \prod_{i=1}^{n} \theta_i",
+                rf"{{{latex.factor(cuts.h0, wide)}}}^{{{2 - 2 * n}}} \times {thetas}",
+                latex.num(self.mean_square, wide),
+            ),
+            Equation(
+                r"\sigma_Y",
+                r"\sqrt{\mu_{2Y} - \mu_Y^2}",
+                rf"\sqrt{{{latex.num(self.mean_square, wide)} - {{{latex.factor(self.mean, wide)}}}^2}}",
+                std,
+                unit=unit,
+            ),
+        )

@@ -1,0 +1,125 @@
+"""The result of any method: one answer for each response, and the working behind them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+from mdrm_nb.display.blocks import Block, Document, Heading, Notice
+from mdrm_nb.display.step import Step
+from mdrm_nb.display.table import Cell, Table, significant
+from mdrm_nb.errors import InputError, listed
+from mdrm_nb.methods.findings import Findings, NoEstimate
+from mdrm_nb.steps.answer import Answer, NoAnswer, plain_data, without_pictures
+from mdrm_nb.steps.input_grid import InputGrid
+from mdrm_nb.steps.keyed import Keyed
+from mdrm_nb.steps.moments import digits_of, moment_rows
+from mdrm_nb.steps.output_grid import OutputGrid
+from mdrm_nb.steps.probability import probability_table
+from mdrm_nb.wording import counted
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+if TYPE_CHECKING:
+    from mdrm_nb.steps.comparison import Comparison
+
+
+class Result(Step, Keyed[str, Answer]):
+    """`result["V"]` is one response's answer. `runs` counts distinct runs of the model."""
+
+    # Of mdrm and additive; declared here so that an editor can complete them.
+    input_grid: InputGrid
+    output_grid: OutputGrid
+
+    def __init__(self, answer: Callable[[Any], Answer], findings: Findings, comparison: Comparison | None) -> None:
+        self._findings, self._estimates, self.comparison = findings, findings.estimates.values(), comparison
+        self.method, self.runs, self.label, self.credit = (
+            findings.method,
+            findings.runs,
+            findings.label,
+            findings.credit,
+        )
+        self._items = {
+            name: NoAnswer(one) if isinstance(one, NoEstimate) else answer(one)
+            for name, one in findings.estimates.items()
+        }
+        self.responses = MappingProxyType(self._items)
+
+    @property
+    def warnings(self) -> list[str]:
+        own = [warning for estimate in self._estimates for warning in estimate.warnings]
+        return [*self._findings.notes, *own, *(self.comparison.cautions(self.method) if self.comparison else [])]
+
+    def _extras(self) -> dict[str, Any]:
+        return {}
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data for strict JSON. What does not apply is None."""
+        responses = {name: answer.to_dict() for name, answer in self.responses.items()}
+        whole = {"method": self.method, "runs": self.runs, "warnings": self.warnings, "responses": responses}
+        compared = {} if self.comparison is None else {"comparison": self.comparison.to_dict()}
+        return whole | plain_data(self._extras()) | compared
+
+    def table(self) -> Table:
+        """The moments of each response, or for a method that has none its probabilities."""
+        rows: list[list[Cell]] = [
+            [
+                one.response.heading,
+                significant(m.mean, digits_of(m)),
+                significant(m.std),
+                significant(m.cov, 4),
+                *(row[1] for row in moment_rows(m, one.response)[-2:]),
+            ]
+            for one in self._estimates
+            if (m := one.moments) is not None
+        ]
+        columns = ["Response", "Mean", "Standard deviation", "COV", "Skewness", "Kurtosis"]
+        return (
+            Table(f"Results by {self.label}, {counted(self.runs, 'run')}", columns, rows).without_empty_columns()
+            if rows
+            else self.failure_table()
+        )
+
+    def failure_table(self) -> Table:
+        return probability_table([(one.response, entry) for one in self._estimates for entry in one.failure])
+
+    def summary(self) -> list[Block]:
+        """The tables that open a report."""
+        failure = [self.failure_table()] if any(one.failure for one in self._estimates) else []
+        moments = [self.table()] if any(one.moments for one in self._estimates) else []
+        return [*failure, *(block for answer in self.values() for block in answer.summary()), *moments]
+
+    def _shown(self) -> Block:
+        return Document(
+            *self.summary(), *(self.comparison.tables() if self.comparison else ()), *map(Notice, self.warnings)
+        )
+
+    def _opening(self) -> Sequence[Block | str]:
+        """What the responses' working has in common."""
+        return ()
+
+    def working(self) -> Document:
+        """The sections of a report, with their headings."""
+        sections = ((Heading(f"Response {name}"), *answer.working()) for name, answer in self.responses.items())
+        return Document(*self._opening(), *(block for section in sections for block in section))
+
+    def explain(self) -> Document:
+        """The whole calculation, step by step."""
+        return without_pictures(self.working())
+
+    def plot(self, ax: Axes | None = None, kind: str | None = None, family: str | None = None) -> Axes:
+        """The plot of the only response."""
+        if len(self) > 1:
+            raise InputError(f"there are several responses: {listed(self)}. Pick one, as in result[name].plot().")
+        chosen = {key: value for key, value in {"kind": kind, "family": family}.items() if value is not None}
+        return next(iter(self.values())).plot(ax, **chosen)
+
+
+def present(findings: Findings, comparison: Comparison | None = None) -> Result:
+    """The step that goes with a method's findings."""
+    result: Result = import_module(f"mdrm_nb.steps.methods.{findings.module}").present(findings, comparison)
+    return result

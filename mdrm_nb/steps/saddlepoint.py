@@ -1,0 +1,87 @@
+"""The answer of a method that gives four moments, and the distribution that it takes from them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from mdrm_nb.display import latex
+from mdrm_nb.display.blocks import Document, Equation
+from mdrm_nb.display.step import Step
+from mdrm_nb.display.table import Cell, Table, significant
+from mdrm_nb.methods.from_moments import MomentEstimate
+from mdrm_nb.methods.saddlepoint import SaddlepointCurve
+from mdrm_nb.runs.response import Response
+from mdrm_nb.steps.answer import Answer
+from mdrm_nb.steps.curves import Distributed
+from mdrm_nb.wording import probability
+
+
+class Saddlepoint(Step, Distributed):
+    """A distribution from four cumulants, by the formulas of Daniels (1954) and of Lugannani and Rice (1980)."""
+
+    _curve: SaddlepointCurve
+
+    def __init__(self, curve: SaddlepointCurve, response: Response) -> None:
+        super().__init__(curve, response, "Saddlepoint")
+        self._moments, self._series = curve.moments, curve.series
+
+    def table(self) -> Table:
+        moments = self._moments
+        standard = [0, 1, *(self._series.deriv(order)(0) for order in (3, 4))]
+        with np.errstate(over="ignore"):
+            cumulants = [moments.mean, *(standard[k - 1] * np.float64(moments.std) ** k for k in (2, 3, 4))]
+        rows: list[list[Cell]] = [
+            [k + 1, significant(cumulants[k]), significant(round(standard[k], 10))] for k in range(4)
+        ]
+        return Table(f"Cumulants of {self._response.name}", ["Order", "Cumulant", "In standard units"], rows)
+
+    def explain(self) -> Document:
+        limits = self._response.limits
+        y = limits[0].value if limits else self._moments.mean + 2 * self._moments.std
+        third, fourth = (latex.factor(round(self._series.deriv(order)(0), 10), 5) for order in (3, 4))
+        opening = (
+            "In standard deviations from the mean, the cumulant generating function is cut off after four terms:",
+            Equation(
+                "K(t)", r"t^2/2 + \kappa_3 t^3/6 + \kappa_4 t^4/24", f"t^2/2 + {third} \\, t^3/6 + {fourth} \\, t^4/24"
+            ),
+        )
+        x, result = float(self._curve.standard(y)), latex.scientific(probability(float(self.cdf(y)), 4))
+        if (found := self._curve.saddlepoint(x)) is None:
+            limit = Equation(
+                "F(y)", r"1/2 + \kappa_3 / (6 \sqrt{2 \pi})", rf"1/2 + {third} / (6 \sqrt{{2 \pi}})", result
+            )
+            return Document(*opening, "At the mean, the formula of Lugannani and Rice has this limit:", limit)
+        t, value, curvature = found[:3]
+        w, v = map(latex.factor, found[3:])
+        return Document(
+            *opening,
+            f"The value {y:.6g} lies at x = {x:.5g}, and the saddlepoint that solves K′(t) = x is t = {t:.5g}. Then:",
+            Equation(
+                "w",
+                r"\pm \sqrt{2 (t x - K(t))}",
+                rf"\pm \sqrt{{2 ({latex.num(t)} \times {latex.factor(x)} - {latex.factor(float(value))})}}",
+                w,
+            ),
+            Equation("v", r"t \sqrt{K''(t)}", rf"{latex.num(t)} \sqrt{{{latex.num(float(curvature))}}}", v),
+            Equation("F(y)", r"\Phi(w) + \phi(w) (1/w - 1/v)", rf"\Phi({w}) + \phi({w}) (1/{w} - 1/{v})", result),
+        )
+
+
+class MomentAnswer(Answer):
+    """`raw_moments` are the first four about zero, and `derivation` is the method's own way to them."""
+
+    def __init__(self, estimate: MomentEstimate, derivation: Document) -> None:
+        super().__init__(estimate)
+        self.raw_moments, self._derivation, curve = estimate.raw_moments, derivation, estimate.curve
+        self.distribution = Saddlepoint(curve, estimate.response) if isinstance(curve, SaddlepointCurve) else None
+
+    def _extras(self) -> dict[str, Any]:
+        return {"raw_moments": self.raw_moments}
+
+    def explain(self) -> Document:
+        curve = self.distribution
+        return Document(
+            *self._derivation, *([curve.table(), *curve.explain()] if isinstance(curve, Saddlepoint) else [])
+        )

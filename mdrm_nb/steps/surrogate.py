@@ -1,0 +1,49 @@
+"""The surrogate step: the interpolated cuts put together, and its distribution."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import special
+
+from mdrm_nb.display import latex
+from mdrm_nb.display.blocks import Document, Equation
+from mdrm_nb.display.step import Step
+from mdrm_nb.display.table import Cell, Table, chance
+from mdrm_nb.steps.curves import Distributed
+from mdrm_nb.tails.convolution import couple_all
+from mdrm_nb.tails.surrogate import Surrogates
+
+_LISTED = (1e-4, 1e-3, 1e-2, 0.05, 0.5, 0.95, 0.99, 0.999, 0.9999)
+
+
+class Surrogate(Step, Distributed):
+    """The exact distribution of the interpolated form. Nothing is fitted, and nothing tests the form itself."""
+
+    def __init__(self, surrogates: Surrogates, form: str) -> None:
+        super().__init__(surrogates.curve(form), surrogates.cuts.response, f"Surrogate, {form} form")
+        self.form, self._surrogates = form, surrogates
+
+    def table(self) -> Table:
+        rows: list[list[Cell]] = [[chance(p), float(special.ndtri(p)), float(self.ppf(p))] for p in _LISTED]
+        title = f"Quantiles of the surrogate of {self._response.name}, {self.form} form"
+        return Table(title, ["Probability of less", "Normal score", self._response.heading], rows)
+
+    def explain(self) -> Document:
+        cuts = self._surrogates.cuts
+        changes = self._surrogates.changes(np.ones((1, len(cuts.names))))[0]
+        h0, values = latex.factor(cuts.h0), [latex.factor(cuts.h0 + change) for change in changes]
+        result = latex.num(cuts.h0 + float(couple_all(changes, self._surrogates.coupling(self.form))))
+        if self.form == "product":
+            steps = (
+                r"h_0 \prod_{i=1}^{n} \frac{h_i(u_i)}{h_0}",
+                latex.series([h0, *(rf"\frac{{{v}}}{{{h0}}}" for v in values)], r"\times"),
+            )
+        else:
+            steps = r"\sum_{i=1}^{n} h_i(u_i) - (n - 1) h_0", rf"{latex.series(values)} - {len(values) - 1} \times {h0}"
+        return Document(
+            "A smooth curve through each cut's points gives it at any standard normal value u of its input. Put "
+            "together, the curves stand in for the model. With every input at u = 1, for example:",
+            Equation(r"\hat{y}", *steps, result, unit=cuts.response.unit),
+            f"The {'factors' if self.form == 'product' else 'terms'} are independent, so their distributions are "
+            "combined two at a time by numerical convolution. No shape is assumed and nothing is sampled.",
+        )

@@ -1,0 +1,98 @@
+"""The sweep step."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from mdrm_nb import wording
+from mdrm_nb.display import figures, latex
+from mdrm_nb.display.blocks import Block, Document, Equation, Notice
+from mdrm_nb.display.step import Step
+from mdrm_nb.display.table import Cell, Table
+from mdrm_nb.methods.sweep import SweptValues
+from mdrm_nb.steps.probability import probability_cells
+from mdrm_nb.tails.verdict import CHECKED
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Sweep(Step):
+    """`design_value` is the first value that reaches `target`, or None if the range holds none."""
+
+    def __init__(self, swept: SweptValues) -> None:
+        self.key, self.target, self.runs, self.warnings = swept.key, swept.target, swept.runs, swept.warnings
+        self._event, self._cases, self._solution = swept.event, swept.cases, swept.solution
+        self.values, self.betas = [case.value for case in swept.cases], [case.beta for case in swept.cases]
+        self.design_value = None if swept.solution is None else swept.solution.value
+
+    def to_dict(self) -> dict[str, Any]:
+        solution = self._solution and self._solution.to_dict()
+        head = {"key": self.key, "target": self.target, "design_value": self.design_value, "runs": self.runs}
+        return head | {
+            "cases": [case.to_dict() for case in self._cases],
+            "solution": solution,
+            "warnings": list(self.warnings),
+        }
+
+    def table(self) -> Table:
+        rows: list[list[Cell]] = [
+            [
+                case.value,
+                *(["no result", None, None] if case.entry is None else probability_cells(case.entry)),
+                case.runs,
+                case.remark,
+            ]
+            for case in self._cases
+        ]
+        columns = [self.key, "Probability", "Index β", "Verdict", "Runs", "Remark"]
+        return Table(f"Reliability against {self.key}, for {self._event}", columns, rows).without_empty_columns()
+
+    def _shown(self) -> Block:
+        return Document(self.table(), self._outcome(), *map(Notice, self.warnings))
+
+    def _outcome(self) -> Notice | None:
+        if self.target is None:
+            return None
+        if self._solution is None or self._solution.entry is None:
+            return Notice(
+                f"No value in this range was found to give β = {self.target:g}. Widen it, or try more values."
+            )
+        entry = self._solution.entry
+        found = (
+            f"β = {self.target:g} is reached at {self.key} = {wording.number(self._solution.value, 4)}, where it "
+            f"is {entry.verdict}."
+        )
+        return Notice(f"{found} {self._solution.remark}".strip(), warning=entry.verdict != CHECKED)
+
+    def explain(self) -> Document:
+        opening = f"The study is analysed afresh at each value of {self.key}."
+        case = self._solution or next((case for case in self._cases if case.beta is not None), None)
+        if case is None or case.entry is None:
+            return Document(opening)
+        if self._solution is not None:
+            opening += " Between the two values that straddle the target, Brent's method finds the one that meets it."
+        probability = latex.scientific(wording.probability(case.entry.probability or 0, 4))
+        return Document(
+            f"{opening} At {wording.number(case.value)}:",
+            Equation(r"\beta", r"-\Phi^{-1}(P_f)", rf"-\Phi^{{-1}}({probability})", f"{case.beta:.3f}"),
+        )
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        ax = figures.axes(ax, self.key, "Reliability index β")
+        known = [case for case in self._cases if case.beta is not None and case.entry is not None]
+        ax.plot([case.value for case in known], [case.beta or 0 for case in known], color=figures.BLUE)
+        for label, checked, fill in (("Checked", True, figures.BLUE), ("Not checked", False, "white")):
+            if points := [(c.value, c.beta) for c in known if c.entry and (c.entry.verdict == CHECKED) == checked]:
+                ax.plot(*zip(*points, strict=True), "o", color=figures.BLUE, markerfacecolor=fill, label=label)
+        if self.target is not None:
+            ax.axhline(self.target, color=figures.RED, linewidth=1, label=f"Target {self.target:g}")
+        if self.design_value is not None:
+            ax.axvline(
+                self.design_value,
+                color=figures.GREY,
+                linestyle="--",
+                linewidth=1,
+                label=f"Reached at {self.design_value:.4g}",
+            )
+        return figures.legend(ax) if known else ax

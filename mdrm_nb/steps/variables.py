@@ -1,0 +1,132 @@
+"""The first step: the inputs."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mdrm_nb.display import figures, latex
+from mdrm_nb.display.blocks import Block, Document, Equation
+from mdrm_nb.display.step import Step
+from mdrm_nb.display.table import Cell, Table, significant
+from mdrm_nb.errors import check_known
+from mdrm_nb.inputs.families import TRUNCATION
+from mdrm_nb.inputs.joint import JointInputs
+from mdrm_nb.inputs.marginal import Marginal
+from mdrm_nb.wording import digits_to_resolve, headed, number
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MOST_EXPLAINED = 4
+
+
+def one_of_each_family(inputs: JointInputs) -> list[int]:
+    first: dict[str, int] = {}
+    for index, law in enumerate(inputs.laws):
+        first.setdefault(law.name, index)
+    return list(first.values())[:MOST_EXPLAINED]
+
+
+class Variables(Step):
+    def __init__(self, inputs: JointInputs) -> None:
+        self._inputs = inputs
+
+    def table(self) -> Table:
+        distributions = self._inputs.distributions
+        columns = ["Input", "Description", "Unit", "Distribution", "Mean", "Std", "COV", "Parameters"]
+        rows = [_row(name, distribution) for name, distribution in distributions.items()]
+        notes = []
+        if any(distribution.parameters.keys() & TRUNCATION for distribution in distributions.values()):
+            notes.append("Mean and std are those after truncation; the parameters describe the distribution before it.")
+        if self._inputs.epistemic:
+            notes.append("A parameter marked ~ is epistemic. Mean and std are those at its median.")
+        return Table("Random variables", columns, rows, note=" ".join(notes)).without_empty_columns()
+
+    def correlation_table(self) -> Table:
+        inputs = self._inputs
+        place = {inputs.names[index]: row for row, index in enumerate(inputs.correlated)}
+        rows: list[list[Cell]] = [
+            [
+                *pair.between,
+                pair.value,
+                significant(inputs.normal_correlation[place[pair.between[0]], place[pair.between[1]]], 5),
+            ]
+            for pair in inputs.correlations
+        ]
+        return Table(
+            "Correlations",
+            ["Input", "With", "Pearson correlation", "Correlation of normal scores"],
+            rows,
+            note="By the Nataf model. A pair that is not listed is uncorrelated.",
+        )
+
+    def _shown(self) -> Block:
+        return Document(self.table(), self.correlation_table()) if self._inputs.correlations else self.table()
+
+    def explain(self) -> Document:
+        parts: list[Block | str] = []
+        for index in one_of_each_family(self._inputs):
+            name, law = self._inputs.names[index], self._inputs.laws[index]
+            mean, std = (latex.factor(value) for value in law.mean_and_std)
+            if law.name == "lognorm" and law.loc == 0:
+                zeta = latex.num(law.shapes[0])
+                parts += [
+                    f"{name} is lognormal, so its logarithm is normal, with standard deviation ζ and mean λ:",
+                    Equation(
+                        r"\zeta", r"\sqrt{\ln(1 + (\sigma / \mu)^2)}", rf"\sqrt{{\ln(1 + ({std} / {mean})^2)}}", zeta
+                    ),
+                    Equation(
+                        r"\lambda",
+                        r"\ln \mu - \zeta^2 / 2",
+                        rf"\ln {mean} - ({zeta})^2 / 2",
+                        latex.num(math.log(law.scale)),
+                    ),
+                ]
+            elif (cov := _cov(self._inputs.distributions[name])) is not None:
+                parts += [
+                    f"The coefficient of variation of {name} is its spread as a share of its mean:",
+                    Equation("V", r"\sigma / |\mu|", f"{std} / |{mean}|", latex.num(cov, 4)),
+                ]
+        return Document(*parts or ["Each input is described by its parameters alone, with nothing to convert."])
+
+    def plot(self, ax: Axes | None = None, name: str | None = None) -> Axes:
+        """The density of the input `name`, or of the first."""
+        name = self._inputs.names[0] if name is None else name
+        check_known(name, self._inputs.names, "input")
+        distribution = self._inputs.distributions[name]
+        ax = figures.axes(ax, headed(name, distribution.unit), "Probability density")
+        low, high = distribution.law.from_normal([-3.5, 3.5])
+        x = np.linspace(low, high, 300)
+        ax.fill_between(x, distribution.law.pdf(x), facecolor=figures.BLUE + "33", edgecolor=figures.BLUE)
+        ax.set_ylim(bottom=0)
+        return ax
+
+
+def _cov(distribution: Marginal) -> float | None:
+    mean, std = distribution.mean, distribution.std
+    return std / abs(mean) if math.isfinite(std) and abs(mean) > 1e-12 * std else None
+
+
+def _row(name: str, distribution: Marginal) -> list[Cell]:
+    mean, std = distribution.mean, distribution.std
+    is_plain = distribution.parameters.keys() <= {"mean", "std", "cov"} and not distribution.epistemic
+    return [
+        name,
+        distribution.description,
+        distribution.unit,
+        distribution.label,
+        significant(mean, digits_to_resolve(mean, std)) if math.isfinite(mean) else "none",
+        significant(std) if math.isfinite(std) else "none",
+        significant(_cov(distribution), 4),
+        "" if is_plain else _parameter_text(distribution),
+    ]
+
+
+def _parameter_text(distribution: Marginal) -> str:
+    return ", ".join(
+        f"{key} ~ {value!r}" if isinstance(value, Marginal) else f"{key} = {number(value, 8)}"
+        for key, value in distribution.parameters.items()
+    )

@@ -1,0 +1,85 @@
+"""The interpolated cuts put together, to stand in for the model."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from mdrm_nb.arrays import Array
+from mdrm_nb.mdrm.cuts import Cuts
+from mdrm_nb.mdrm.maxent import MaxEntFits
+from mdrm_nb.mdrm.moments import moments
+from mdrm_nb.tails.convolution import Term, convolve
+from mdrm_nb.tails.interpolation import SCORES, SmoothCut
+from mdrm_nb.tails.quantile_curve import Tabulated
+
+_SMOOTH_POINTS = np.flatnonzero(np.abs(SCORES) < 4.51)[::10]
+
+
+class Surrogates:
+    """The surrogates of one response, each convolved once."""
+
+    def __init__(self, cuts: Cuts) -> None:
+        self.cuts = cuts
+        self._trees: dict[float, Term] = {}
+
+    @cached_property
+    def smooth(self) -> tuple[SmoothCut, ...]:
+        cuts, design, correlated = self.cuts, self.cuts.design, set(self.cuts.design.inputs.correlated)
+        changes = np.where(np.abs(cuts.changes) <= cuts.rounding, 0.0, cuts.changes)
+        return tuple(
+            SmoothCut(None if i in correlated else law, design.scores[i], changes[i], design.centre_scores[i], cuts.h0)
+            for i, law in enumerate(design.inputs.laws)
+        )
+
+    @cached_property
+    def spread(self) -> float:
+        return float(np.linalg.norm([cut.spread for cut in self.smooth]))
+
+    @cached_property
+    def maxent(self) -> MaxEntFits:
+        """The published fits, with the interpolated cuts to show up those that are spikes."""
+        cuts = self.cuts
+        moments(cuts, "product")
+        ratios = np.array([cut.tabulated[_SMOOTH_POINTS] for cut in self.smooth]) / cuts.h0
+        floors = np.exp(cuts.log_ratios.min(axis=1, keepdims=True)) / 10 - 1
+        logs = np.log1p(np.maximum(np.maximum(ratios, floors), 1e-15 - 1))
+        return MaxEntFits(cuts, (logs, special.softmax(-(SCORES[_SMOOTH_POINTS] ** 2) / 2)))
+
+    def coupling(self, form: str) -> float:
+        return 1 / self.cuts.h0 if form == "product" else 0.0
+
+    def tree(self, coupling: float) -> Term:
+        if coupling not in self._trees:
+            self._trees[coupling] = convolve(self.smooth, self.cuts.names, coupling)
+        return self._trees[coupling]
+
+    def changes(self, u: Array) -> Array:
+        """Each cut's change at each point."""
+        return np.column_stack([cut(u[:, index]) for index, cut in enumerate(self.smooth)])
+
+    def curve(self, form: str) -> Tabulated:
+        self.cuts.check_form(form)
+        return Tabulated(self.cuts.h0, self.tree(self.coupling(form)).quantiles)
+
+    def likelier_form(self) -> str:
+        """What the grid alone suggests: straight cuts point to a sum, power laws to a product."""
+        cuts = self.cuts
+        if not cuts.has_product_form:
+            return "sum"
+        design, correlated = cuts.design, set(cuts.design.inputs.correlated)
+        straight = power = 0.0
+        for i, weights in enumerate(design.weights):
+            x, u = design.values[i], design.scores[i]
+            lines = [u] if i in correlated else [x]
+            straight += _misfit(lines[0], cuts.changes[i] / cuts.h0, weights)
+            lines += [np.log(x)] if x.min() > 0 else []
+            power += min(_misfit(line, cuts.log_ratios[i], weights) for line in lines)
+        return "sum" if straight < power - 1e-12 * (self.spread / cuts.h0) ** 2 else "product"
+
+
+def _misfit(x: Array, y: Array, weights: Array) -> float:
+    x, y = x - weights @ x, y - weights @ y
+    return float(weights @ (y - x * (weights @ (x * y)) / (weights @ (x * x))) ** 2)

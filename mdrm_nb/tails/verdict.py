@@ -1,0 +1,92 @@
+"""A failure probability with its verdict, whichever method gave it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from scipy import special
+
+from mdrm_nb.runs.response import Limit, Response
+from mdrm_nb.tails import thresholds
+
+CHECKED, UNCHECKED, UNRELIABLE = "checked", "unchecked", "unreliable"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    word: str
+    reason: str
+    advice: str = ""
+
+
+@dataclass(frozen=True)
+class Probability:
+    """`probability` is None where the method gives no number, and 0 beyond the range that it can resolve."""
+
+    criterion: Limit
+    probability: float | None
+    judgement: Verdict
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def side(self) -> str:
+        return self.criterion.side
+
+    @property
+    def limit(self) -> float:
+        return self.criterion.value
+
+    @property
+    def beta(self) -> float | None:
+        """The reliability index, or None where the probability is 0 or 1."""
+        return None if self.probability in (None, 0, 1) else -float(special.ndtri(self.probability)) + 0.0
+
+    @property
+    def verdict(self) -> str:
+        return self.judgement.word
+
+    @property
+    def reason(self) -> str:
+        return self.judgement.reason
+
+    @property
+    def advice(self) -> str:
+        return self.judgement.advice
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = ("side", "limit", "probability", "beta", "verdict", "reason")
+        return {**{key: getattr(self, key) for key in keys}, "advice": self.advice or None, **self.details}
+
+    def __repr__(self) -> str:
+        return f"Probability({self.side} {self.limit:g}: {self.probability}, {self.verdict})"
+
+
+def warnings_for(response: Response, probabilities: Sequence[Probability]) -> list[str]:
+    """One sentence group for each reason, naming every probability that it touches."""
+    events: dict[Verdict, list[str]] = {}
+    for entry in probabilities:
+        if entry.verdict != CHECKED:
+            events.setdefault(entry.judgement, []).append(f"P({response.event(entry.criterion)})")
+    return [
+        (
+            f"{', '.join(names)} {'is' if len(names) == 1 else 'are'} {verdict.word}. {verdict.reason} {verdict.advice}"
+        ).strip()
+        for verdict, names in events.items()
+    ]
+
+
+def mills_slope(index: float) -> float:
+    """How fast ln P falls as the reliability index rises."""
+    return math.exp(-index * index / 2 - special.log_ndtr(-index)) / math.sqrt(2 * math.pi)
+
+
+def index_to_factor(change: float, index: float) -> float:
+    """The factor by which a small change of reliability index changes the smaller of P and 1 - P."""
+    return math.exp(min(abs(change) * mills_slope(abs(index)), 20))
+
+
+def within_factor(p: float, low: float, high: float) -> bool:
+    return p > 0 and p / thresholds.MOST_FACTOR <= low and high <= p * thresholds.MOST_FACTOR
