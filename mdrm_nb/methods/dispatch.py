@@ -10,7 +10,7 @@ from mdrm_nb.errors import InputError, MdrmError, listed
 from mdrm_nb.methods.findings import Findings
 from mdrm_nb.methods.problem import Problem
 from mdrm_nb.methods.registry import METHODS
-from mdrm_nb.runs.sheet_solver import SheetSolver
+from mdrm_nb.runs.sheets.sheet_solver import SheetSolver
 
 
 @dataclass(frozen=True, eq=False)

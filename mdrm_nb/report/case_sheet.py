@@ -9,10 +9,10 @@ from typing import Any
 from mdrm_nb.errors import InputError, listed, located, quoted
 from mdrm_nb.report.build import Job
 from mdrm_nb.report.case_keys import CaseKeys
-from mdrm_nb.runs.cell_numbers import Marks, is_number, read_decimal
-from mdrm_nb.runs.cells import Percentage, Row, Unsaved, cell_text
-from mdrm_nb.runs.spreadsheet import is_total, read_spreadsheet
-from mdrm_nb.runs.units import same_unit
+from mdrm_nb.runs.sheets.cell_numbers import Marks, is_number, read_decimal
+from mdrm_nb.runs.sheets.cells import Percentage, Row, Unsaved, cell_text
+from mdrm_nb.runs.sheets.spreadsheet import is_total, read_spreadsheet
+from mdrm_nb.runs.sheets.units import same_unit
 
 _NAME_HEADINGS = ("case", "name")
 # A spreadsheet program puts semicolons between cells where the comma is its decimal mark.

@@ -15,7 +15,7 @@ from mdrm_nb.errors import AnalysisError
 from mdrm_nb.runs.model import Model
 from mdrm_nb.runs.options import RunOptions
 from mdrm_nb.runs.progress import Progress, track
-from mdrm_nb.runs.sheet_solver import SheetSolver, VerifiedSheet
+from mdrm_nb.runs.sheets.sheet_solver import SheetSolver, VerifiedSheet
 from mdrm_nb.runs.solver import Outcome, RunFailed, Solver, point_key
 from mdrm_nb.runs.workers import Workers
 from mdrm_nb.wording import describe_point

@@ -14,7 +14,7 @@ import numpy as np
 
 from mdrm_nb.arrays import Array
 from mdrm_nb.errors import quoted
-from mdrm_nb.runs.workplace import Workplace
+from mdrm_nb.runs.store.workplace import Workplace
 
 # One run's outputs, or the reason why it has none.
 Outcome = dict[str, float] | str

@@ -15,7 +15,7 @@ from mdrm_nb.errors import AnalysisError, InputError, quoted
 from mdrm_nb.runs.cluster import ClusterWatch, dask_client
 from mdrm_nb.runs.options import RunOptions
 from mdrm_nb.runs.solver import Outcome, Solver, solve_one
-from mdrm_nb.runs.store import Store
+from mdrm_nb.runs.store.store import Store
 
 Values = Mapping[str, float]
 _IDLE_SECONDS = 20

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from mdrm_nb.errors import InputError, listed, quoted
-from mdrm_nb.runs.function import DEFAULT_RESPONSE
+from mdrm_nb.runs.solvers.function import DEFAULT_RESPONSE
 
 
 def response_tables(model: object, responses: Any, shortcuts: dict[str, Any]) -> Any:

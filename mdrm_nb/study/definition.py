@@ -13,11 +13,11 @@ from mdrm_nb.inputs.joint import JointInputs
 from mdrm_nb.inputs.nataf import read_correlations
 from mdrm_nb.methods.problem import Problem
 from mdrm_nb.methods.settings import Settings
-from mdrm_nb.runs.function import DEFAULT_RESPONSE
 from mdrm_nb.runs.model import Model
 from mdrm_nb.runs.options import RunOptions
 from mdrm_nb.runs.response import Response, read_limits
 from mdrm_nb.runs.runner import Runner
+from mdrm_nb.runs.solvers.function import DEFAULT_RESPONSE
 from mdrm_nb.steps.distributions import Distribution, from_spec
 from mdrm_nb.study.reader import FORMAT
 from mdrm_nb.study.solvers import MODEL_KEYS, Needs, read_solver

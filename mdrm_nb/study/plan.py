@@ -14,10 +14,10 @@ from mdrm_nb.display.spelling import for_stdout
 from mdrm_nb.errors import InputError
 from mdrm_nb.files import check_writable, write_whole
 from mdrm_nb.mdrm.design import Design
-from mdrm_nb.runs.cells import Row
-from mdrm_nb.runs.sheet import RUN, RunSheet, sheet_columns
-from mdrm_nb.runs.sheet_solver import VerifiedSheet
-from mdrm_nb.runs.spreadsheet import SUFFIXES, Spreadsheet, with_rows
+from mdrm_nb.runs.sheets.cells import Row
+from mdrm_nb.runs.sheets.sheet import RUN, RunSheet, sheet_columns
+from mdrm_nb.runs.sheets.sheet_solver import VerifiedSheet
+from mdrm_nb.runs.sheets.spreadsheet import SUFFIXES, Spreadsheet, with_rows
 from mdrm_nb.wording import counted, headed
 
 

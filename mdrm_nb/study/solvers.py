@@ -13,14 +13,14 @@ from typing import Any
 from mdrm_nb.errors import InputError, located, quoted
 from mdrm_nb.inputs import values
 from mdrm_nb.inputs.joint import JointInputs
-from mdrm_nb.runs.function import FunctionSolver
-from mdrm_nb.runs.launchers import program_in
-from mdrm_nb.runs.python_file import load_function
-from mdrm_nb.runs.readings import Reading, inside_run_folder
-from mdrm_nb.runs.sheet import RunSheet
-from mdrm_nb.runs.sheet_solver import SheetSolver
+from mdrm_nb.runs.sheets.sheet import RunSheet
+from mdrm_nb.runs.sheets.sheet_solver import SheetSolver
 from mdrm_nb.runs.solver import Solver
-from mdrm_nb.runs.templates import Template, deck_text
+from mdrm_nb.runs.solvers.function import FunctionSolver
+from mdrm_nb.runs.solvers.launchers import program_in
+from mdrm_nb.runs.solvers.python_file import load_function
+from mdrm_nb.runs.solvers.readings import Reading, inside_run_folder
+from mdrm_nb.runs.solvers.templates import Template, deck_text
 
 _OWN_KEYS = {
     "python": ("vectorized", "files"),
@@ -107,7 +107,7 @@ def _files(table: Mapping[str, Any], key: str, folder: Path) -> dict[str, Path]:
 
 
 def _command(table: Mapping[str, Any], folder: Path, needs: Needs) -> Solver:
-    from mdrm_nb.runs.command import CommandSolver
+    from mdrm_nb.runs.solvers.command import CommandSolver
 
     if not needs.outputs:
         raise InputError("responses: a command needs at least one. Add [responses.Y] with a read = { ... }.")

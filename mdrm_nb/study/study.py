@@ -26,7 +26,7 @@ from mdrm_nb.methods.sweep import sweep
 from mdrm_nb.runs.options import KEYS as RUN_KEYS
 from mdrm_nb.runs.options import StorePath, read_run_options
 from mdrm_nb.runs.progress import Progress
-from mdrm_nb.runs.sheet_solver import SheetSolver
+from mdrm_nb.runs.sheets.sheet_solver import SheetSolver
 from mdrm_nb.steps.comparison import Comparison
 from mdrm_nb.steps.distributions import Distribution
 from mdrm_nb.steps.gauss_points import GaussPoints

@@ -13,7 +13,7 @@ from mdrm_nb.display.blocks import Block, Document, Notice
 from mdrm_nb.examples.catalog import load
 from mdrm_nb.inputs.families import TRUNCATION
 from mdrm_nb.mdrm.choices import SCHEMES
-from mdrm_nb.runs.function import DEFAULT_RESPONSE
+from mdrm_nb.runs.solvers.function import DEFAULT_RESPONSE
 from mdrm_nb.steps.distributions import BY_NAME, Distribution
 from mdrm_nb.steps.failure import Failure
 from mdrm_nb.steps.result import Result

@@ -6,7 +6,7 @@ from scipy import integrate, stats
 import mdrm_nb as md
 from mdrm_nb.mdrm.moments import MomentValues
 from mdrm_nb.methods.saddlepoint import SaddlepointCurve
-from mdrm_nb.runs.response import Limit, Response
+from mdrm_nb.runs.response import Limit
 
 
 def test_huang_and_du_tables_3_and_4():
@@ -73,7 +73,7 @@ def test_taylor_is_exact_for_a_quadratic():
 @pytest.mark.parametrize("kurtosis", [1.8, 2.5, 3, 3.2, 6, 30])
 @pytest.mark.parametrize("skewness", [-0.8, 0, 0.3, 0.85])
 def test_the_saddlepoint_is_a_distribution_whatever_the_cumulants(skewness, kurtosis):
-    curve = SaddlepointCurve(MomentValues(10, 2, skewness, kurtosis), Response("Y"))
+    curve = SaddlepointCurve(MomentValues(10, 2, skewness, kurtosis))
     y = np.linspace(-30, 50, 8001)
     below = curve.cdf(y)
     assert (np.diff(below) >= 0).all() and below[0] < 1e-3 and below[-1] > 0.999
@@ -84,11 +84,9 @@ def test_the_saddlepoint_is_a_distribution_whatever_the_cumulants(skewness, kurt
 
 
 def test_the_saddlepoint_is_exact_for_a_normal_and_warns_past_convexity():
-    assert SaddlepointCurve(MomentValues(0, 1, 0, 3), Response("Y")).sf(6) == approx(stats.norm.sf(6), rel=1e-6)
-    flat = SaddlepointCurve(
-        MomentValues(0, 1, 0, 1.8), Response("Y", limits=[Limit("above", 0.3), Limit("above", 1.7)])
-    )
-    assert [entry.verdict for entry in flat._probabilities()] == ["unchecked", "unreliable"]
+    assert SaddlepointCurve(MomentValues(0, 1, 0, 3)).sf(6) == approx(stats.norm.sf(6), rel=1e-6, abs=0)
+    flat = SaddlepointCurve(MomentValues(0, 1, 0, 1.8))
+    assert [flat.probability(Limit("above", value)).verdict for value in (0.3, 1.7)] == ["unchecked", "unreliable"]
 
 
 def test_a_negative_variance_gives_no_number():

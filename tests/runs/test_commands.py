@@ -14,9 +14,9 @@ from pytest import approx
 from scipy import stats
 
 import mdrm_nb as md
-from mdrm_nb.runs.readings import Reading
 from mdrm_nb.runs.solver import RunFailed
-from mdrm_nb.runs.templates import Template
+from mdrm_nb.runs.solvers.readings import Reading
+from mdrm_nb.runs.solvers.templates import Template
 
 SOLVER = """\
 import os, sys, time

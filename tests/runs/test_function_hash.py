@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import mdrm_nb as md
-from mdrm_nb.runs.function_hash import function_hash
+from mdrm_nb.runs.solvers.function_hash import function_hash
 
 IMPORTS = """\
 import collections, dataclasses, enum, functools, math, cmath, operator, types, weakref
@@ -167,7 +167,7 @@ def test_the_store_keeps_apart_models_that_differ_in_a_repeated_argument(tmp_pat
 def test_every_kernel_gives_the_same_hashes():
     cells = [cell.replace("HOLE", text) for cell, text, _ in EDITS.values()]
     cells.append("K = {'a', 'b', 'c', ('d', 'e'), frozenset('fgh')}\nf = lambda x: x in K or x in {'i', 'j', 'k'}")
-    script = "from mdrm_nb.runs.function_hash import function_hash\n"
+    script = "from mdrm_nb.runs.solvers.function_hash import function_hash\n"
     script += f"for cell in {cells!r}:\n exec({IMPORTS!r} + cell)\n print(function_hash(f))"
     first, second = (
         subprocess.check_output([sys.executable, "-c", script], env=os.environ | {"PYTHONHASHSEED": seed}).split()

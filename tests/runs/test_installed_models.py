@@ -126,9 +126,9 @@ print(md.__file__, sum(isinstance(source, bytes) for source in parsed), sep="\\n
 
 def test_a_mapped_drive_keeps_its_letter(tmp_path, monkeypatch):
     """A link to a folder stands for the drive: resolving either gives another path to the same place."""
-    from mdrm_nb.runs.function import FunctionSolver
-    from mdrm_nb.runs.python_file import load_function
-    from mdrm_nb.runs.store import Store
+    from mdrm_nb.runs.solvers.function import FunctionSolver
+    from mdrm_nb.runs.solvers.python_file import load_function
+    from mdrm_nb.runs.store.store import Store
 
     write(tmp_path / "server", {"model.py": "def f(x): return __file__"})
     drive = tmp_path / "drive"

@@ -171,7 +171,7 @@ def colour_the_far_edges(page):
 
 
 def test_formats_on_empty_cells_add_nothing_to_a_sheet(study_in, tmp_path):
-    from mdrm_nb.runs.sheet import RunSheet
+    from mdrm_nb.runs.sheets.sheet import RunSheet
 
     sheet = workbook(tmp_path, [HEADINGS, *filled()], colour_the_far_edges)
     assert [len(row) for row in RunSheet(sheet, {"x": "", "h": ""}, {"y": ""}).file.rows] == [4] * 6

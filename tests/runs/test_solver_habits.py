@@ -11,7 +11,7 @@ from pytest import approx
 
 import mdrm_nb as md
 from mdrm_nb.runs.solver import RunFailed
-from mdrm_nb.runs.templates import Template
+from mdrm_nb.runs.solvers.templates import Template
 
 ECHO = """\
 import sys

@@ -54,7 +54,7 @@ def test_an_edited_launcher_is_another_model(tmp_path, programs):
 
 
 def test_words_reach_a_batch_file_as_text(tmp_path, programs, monkeypatch):
-    from mdrm_nb.runs.processes import run_program
+    from mdrm_nb.runs.solvers.processes import run_program
 
     started = {}
 
@@ -96,8 +96,8 @@ def test_a_shell_runs_in_a_store_on_a_mapped_drive(tmp_path, mapped_drive):
 
 
 def test_a_shell_in_a_network_folder_is_refused(tmp_path):
-    from mdrm_nb.runs.processes import run_program
     from mdrm_nb.runs.solver import RunFailed
+    from mdrm_nb.runs.solvers.processes import run_program
 
     with pytest.raises(RunFailed, match="Map the share to a drive letter"):
         run_program("echo", Path(f"/{tmp_path}"), None, None)

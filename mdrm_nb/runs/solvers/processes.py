@@ -14,10 +14,10 @@ from threading import Event, Thread
 
 import psutil
 
-from mdrm_nb.runs.launchers import BATCH_ENVIRONMENT, launched
-from mdrm_nb.runs.logs import STDERR, STDOUT
 from mdrm_nb.runs.paths import is_network_path
 from mdrm_nb.runs.solver import RunFailed
+from mdrm_nb.runs.solvers.launchers import BATCH_ENVIRONMENT, launched
+from mdrm_nb.runs.solvers.logs import STDERR, STDOUT
 
 _POLL_SECONDS = 0.2
 

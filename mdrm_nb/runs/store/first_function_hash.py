@@ -23,7 +23,7 @@ from pathlib import Path
 from typing import Any, TypeGuard
 
 from mdrm_nb.files import file_digest
-from mdrm_nb.runs.own_code import PACKAGE, is_within, own_sources
+from mdrm_nb.runs.solvers.own_code import PACKAGE, is_within, own_sources
 
 _VERSION = "0.1.0"
 _OUR_FOLDER = sys.modules[PACKAGE].__path__[0]

@@ -11,7 +11,7 @@ import numpy as np
 
 from mdrm_nb.arrays import Array
 from mdrm_nb.errors import InputError, listed, located
-from mdrm_nb.runs.sheet import RunSheet, SheetRow, rounding_of
+from mdrm_nb.runs.sheets.sheet import RunSheet, SheetRow, rounding_of
 from mdrm_nb.runs.solver import Solver, point_key
 from mdrm_nb.wording import counted, number
 

@@ -13,9 +13,9 @@ from typing import Any
 
 from mdrm_nb.errors import InputError, quoted, suggestion
 from mdrm_nb.inputs import values
-from mdrm_nb.runs.cell_numbers import read_plain
-from mdrm_nb.runs.logs import STDOUT, output_text
+from mdrm_nb.runs.sheets.cell_numbers import read_plain
 from mdrm_nb.runs.solver import RunFailed
+from mdrm_nb.runs.solvers.logs import STDOUT, output_text
 
 _WAYS = ("pattern", "json", "csv")
 _PICKS = {

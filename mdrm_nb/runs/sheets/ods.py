@@ -11,7 +11,7 @@ from decimal import Decimal
 from itertools import product
 from typing import Any
 
-from mdrm_nb.runs.cells import Percentage, Row, Unsaved, as_rows
+from mdrm_nb.runs.sheets.cells import Percentage, Row, Unsaved, as_rows
 
 _MOST_CELLS = 20_000_000
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")

@@ -15,10 +15,10 @@ import numpy as np
 from mdrm_nb.arrays import Array
 from mdrm_nb.errors import InputError, listed, located, quoted, suggestion
 from mdrm_nb.inputs.values import same_letters
-from mdrm_nb.runs.cell_numbers import DECIMALS, Marks, is_number, may_be_split, read_decimal
-from mdrm_nb.runs.cells import Percentage, Row, cell_text
-from mdrm_nb.runs.spreadsheet import is_total, read_spreadsheet
-from mdrm_nb.runs.units import same_but_for_case, same_unit
+from mdrm_nb.runs.sheets.cell_numbers import DECIMALS, Marks, is_number, may_be_split, read_decimal
+from mdrm_nb.runs.sheets.cells import Percentage, Row, cell_text
+from mdrm_nb.runs.sheets.spreadsheet import is_total, read_spreadsheet
+from mdrm_nb.runs.sheets.units import same_but_for_case, same_unit
 from mdrm_nb.wording import headed
 
 RUN = "run"

@@ -3,9 +3,9 @@
 import ast
 from typing import Any
 
-from mdrm_nb.runs.first_function_hash import FirstHash, first_function_hash
-from mdrm_nb.runs.own_code import EXAMPLE_MODELS, imported_sources, sources_digest
-from mdrm_nb.runs.python_file import Code, NamedFunction
+from mdrm_nb.runs.solvers.own_code import EXAMPLE_MODELS, imported_sources, sources_digest
+from mdrm_nb.runs.solvers.python_file import Code, NamedFunction
+from mdrm_nb.runs.store.first_function_hash import FirstHash, first_function_hash
 
 # These hashes were of the text of that release. Remove a model's line if its results change.
 _EXAMPLES = {

@@ -15,12 +15,12 @@ from typing import Any
 
 from mdrm_nb.errors import listed
 from mdrm_nb.files import file_digest
-from mdrm_nb.runs.logs import check_logs, quote_logs
-from mdrm_nb.runs.processes import run_program
-from mdrm_nb.runs.readings import Reading
 from mdrm_nb.runs.solver import RunFailed, Solver
-from mdrm_nb.runs.templates import Template
-from mdrm_nb.runs.workplace import Workplace
+from mdrm_nb.runs.solvers.logs import check_logs, quote_logs
+from mdrm_nb.runs.solvers.processes import run_program
+from mdrm_nb.runs.solvers.readings import Reading
+from mdrm_nb.runs.solvers.templates import Template
+from mdrm_nb.runs.store.workplace import Workplace
 
 
 @dataclass(frozen=True)

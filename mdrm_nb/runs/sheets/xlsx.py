@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from mdrm_nb.runs.cells import Percentage, Row, Unsaved, as_rows
+from mdrm_nb.runs.sheets.cells import Percentage, Row, Unsaved, as_rows
 
 # In a number format, a percent sign in quotes or after a backslash is only a label.
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].')

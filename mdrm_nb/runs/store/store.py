@@ -20,10 +20,10 @@ from pathlib import Path
 
 from mdrm_nb.errors import InputError
 from mdrm_nb.files import make_folder, write_whole
-from mdrm_nb.runs.first_hashes import first_hash
-from mdrm_nb.runs.function import FunctionSolver
 from mdrm_nb.runs.solver import Solver
-from mdrm_nb.runs.workplace import Watch, Workplace
+from mdrm_nb.runs.solvers.function import FunctionSolver
+from mdrm_nb.runs.store.first_hashes import first_hash
+from mdrm_nb.runs.store.workplace import Watch, Workplace
 
 FORMAT = 1
 HASHES = 2

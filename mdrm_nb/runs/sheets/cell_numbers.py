@@ -10,7 +10,7 @@ from decimal import Decimal
 from typing import Any
 
 from mdrm_nb.errors import InputError, quoted
-from mdrm_nb.runs.cells import Percentage, Unsaved, cell_text
+from mdrm_nb.runs.sheets.cells import Percentage, Unsaved, cell_text
 
 _NUMBER = re.compile(r"([-+]?)([0-9.,]*[0-9][0-9.,]*)(?:[eEdD]([-+]?[0-9]{1,3}))?")
 # In threes, or in India's twos and a last three.

@@ -11,9 +11,9 @@ import numpy as np
 from mdrm_nb.errors import InputError, MdrmError, check_known, listed, quoted, suggestion
 from mdrm_nb.files import file_digest
 from mdrm_nb.inputs.values import same_letters
-from mdrm_nb.runs.function_hash import function_hash
-from mdrm_nb.runs.python_file import NamedFunction
 from mdrm_nb.runs.solver import RunFailed, Solver
+from mdrm_nb.runs.solvers.function_hash import function_hash
+from mdrm_nb.runs.solvers.python_file import NamedFunction
 
 DEFAULT_RESPONSE = "Y"
 

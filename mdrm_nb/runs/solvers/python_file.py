@@ -14,7 +14,7 @@ from typing import Any
 
 from mdrm_nb.errors import InputError, MdrmError, located, quoted, suggestion
 from mdrm_nb.files import read_bytes
-from mdrm_nb.runs.own_code import PACKAGE, is_within, own_sources, sources_digest
+from mdrm_nb.runs.solvers.own_code import PACKAGE, is_within, own_sources, sources_digest
 
 _MOST_BYTES = 20_000_000
 # The digest of each module when it was imported, so that an edited one is imported again.

@@ -25,8 +25,8 @@ from typing import Any
 
 import numpy as np
 
-from mdrm_nb.runs.own_code import PACKAGE, is_core, is_library, is_within, own_sources, sources_digest
-from mdrm_nb.runs.python_file import NamedFunction
+from mdrm_nb.runs.solvers.own_code import PACKAGE, is_core, is_library, is_within, own_sources, sources_digest
+from mdrm_nb.runs.solvers.python_file import NamedFunction
 
 _PICKLE_PROTOCOL = 4
 # Whether two of these that are equal are also one object is up to the interpreter, and changes no result.

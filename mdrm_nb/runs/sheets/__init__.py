@@ -1,0 +1,1 @@
+"""Run sheets, and the CSV files and workbooks that hold them."""

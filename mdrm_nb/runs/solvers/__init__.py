@@ -1,0 +1,1 @@
+"""Models that are not formulas: Python functions and outside programs."""
