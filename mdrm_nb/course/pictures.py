@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from mdrm_nb.arrays import Array
 from mdrm_nb.display import figures
+from mdrm_nb.display.figures import Axes
 from mdrm_nb.runs.options import RunOptions
 from mdrm_nb.runs.response import Response, read_limits
 from mdrm_nb.runs.runner import Runner
@@ -17,8 +18,6 @@ from mdrm_nb.steps.curves import plot_curves
 from mdrm_nb.wording import headed
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
     from mdrm_nb.study.study import Study
 
 

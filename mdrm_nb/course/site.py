@@ -1,7 +1,5 @@
 """The whole course as linked HTML pages that need no network."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from pathlib import Path
 

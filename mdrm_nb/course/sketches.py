@@ -1,17 +1,12 @@
 """Sketches of the worked examples. Each function returns a picture."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import wraps
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from mdrm_nb.display.figures import BLUE, GREY, ORANGE, RED, Picture
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from mdrm_nb.display.figures import BLUE, GREY, ORANGE, RED, Axes, Picture
 
 Point = tuple[float, float]
 _CONCRETE, _STEEL, _SOIL = "#d9d9d9", "#c4d0db", "#ead9b5"

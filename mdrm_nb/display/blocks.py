@@ -4,8 +4,6 @@ A block shows itself in a notebook as HTML, in a terminal as text, and hands a r
 plain data, so that each report format lays it out and numbers it in its own way.
 """
 
-from __future__ import annotations
-
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator

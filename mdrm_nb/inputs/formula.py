@@ -1,7 +1,5 @@
 """Formulas: parsed here and never handed to Python, so that one cannot run code."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Iterable, Mapping

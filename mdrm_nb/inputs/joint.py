@@ -1,7 +1,5 @@
 """All the inputs together, as a function of independent standard normal variables."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 

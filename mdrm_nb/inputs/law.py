@@ -1,7 +1,5 @@
 """A one-dimensional probability law, tied to the standard normal variable."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any

@@ -4,8 +4,6 @@
 last digit, by which stored runs would no longer be found.
 """
 
-from __future__ import annotations
-
 from functools import cached_property
 
 import numpy as np

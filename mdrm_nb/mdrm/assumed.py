@@ -1,7 +1,5 @@
 """MDRM-G (Van Coile et al., 2017): an assumed family with M-DRM's moments, set against MaxEnt."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

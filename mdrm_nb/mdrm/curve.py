@@ -1,7 +1,5 @@
 """A response's whole distribution, whichever method gave it."""
 
-from __future__ import annotations
-
 from abc import abstractmethod
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Where the model is run: the cut point, and one changed value for each row of the grid."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Fractional moments of the product form."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

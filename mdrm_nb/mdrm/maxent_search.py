@@ -6,8 +6,6 @@ and a_k = σ α_k. The sources minimise its entropy (3.29) by a simplex search f
 that is convex in the μ_k, so here many sets of exponents are solved at once.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cache
 

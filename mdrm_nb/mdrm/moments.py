@@ -1,7 +1,5 @@
 """The response's moments from those of its cut functions."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

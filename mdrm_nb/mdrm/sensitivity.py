@@ -1,7 +1,5 @@
 """Each input's share of the response's variance."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Univariate dimension reduction (Rahman and Xu, 2004): the response as a sum of its cuts through the means."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from itertools import accumulate
 

@@ -1,7 +1,5 @@
 """Moments as weighted sums over fixed points: the five cubature formulas, and bivariate reduction."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 

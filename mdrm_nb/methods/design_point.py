@@ -1,7 +1,5 @@
 """The point of a failure surface that lies nearest the origin, and the surface's curvatures there."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """Applying one method of the registry to a problem, or several side by side."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from importlib import import_module

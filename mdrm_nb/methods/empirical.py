@@ -1,7 +1,5 @@
 """The distribution of a sample."""
 
-from __future__ import annotations
-
 from functools import cached_property
 
 import numpy as np

@@ -1,7 +1,5 @@
 """One response under epistemic uncertainty: an inner estimate at each outer point, and their mixture."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any

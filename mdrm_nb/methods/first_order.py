@@ -1,7 +1,5 @@
 """FORM and SORM: a plane, or a paraboloid, through each limit's design point."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """The estimate of a method that gives four moments and takes its tails from them."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """Monte Carlo simulation: crude, Latin hypercube or Sobol."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """M-DRM as a method: every step in turn."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 

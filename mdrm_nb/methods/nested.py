@@ -1,7 +1,5 @@
 """Epistemic uncertainty: an outer loop over poorly known parameters, and a whole analysis inside it."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace

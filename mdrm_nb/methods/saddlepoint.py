@@ -1,7 +1,5 @@
 """A distribution from four cumulants, by the saddlepoint formulas of Daniels and of Lugannani and Rice."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Random points in chunks, and running totals of a response over them."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Iterator
 

@@ -1,7 +1,5 @@
 """The reliability index against one design value."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import pairwise

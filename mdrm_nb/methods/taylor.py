@@ -1,7 +1,5 @@
 """Moments from a Taylor series about the means, to first or second order."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

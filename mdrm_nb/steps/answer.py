@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mdrm_nb.display.blocks import Block, Document
-from mdrm_nb.display.figures import Picture
+from mdrm_nb.display.figures import Axes, Picture
 from mdrm_nb.display.step import Step
 from mdrm_nb.display.table import Table
 from mdrm_nb.errors import AnalysisError
@@ -25,10 +25,6 @@ from mdrm_nb.steps.probability import probability_table
 from mdrm_nb.steps.sensitivity import Sensitivity
 from mdrm_nb.steps.surrogate import Surrogate
 from mdrm_nb.tails.verdict import Probability
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 
 if TYPE_CHECKING:
     from mdrm_nb.steps.methods.first_order import DesignPoint

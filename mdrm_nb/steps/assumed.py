@@ -1,12 +1,10 @@
 """The MDRM-G steps: an assumed family, and the choice between those and MaxEnt."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from mdrm_nb.display import latex
 from mdrm_nb.display.blocks import Document, Equation
+from mdrm_nb.display.figures import Axes
 from mdrm_nb.display.step import Step
 from mdrm_nb.display.table import Cell, Table, chance, percent, significant
 from mdrm_nb.mdrm.assumed import MOST_AREA, MOST_TAIL_FACTOR, AssumedCurve, likeness
@@ -15,9 +13,6 @@ from mdrm_nb.runs.response import Response
 from mdrm_nb.steps.curves import Distributed, plot_curves
 from mdrm_nb.steps.maxent import MaxEnt
 from mdrm_nb.wording import digits_to_resolve, number
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 class Assumed(Step, Distributed):

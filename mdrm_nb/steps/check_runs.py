@@ -1,25 +1,20 @@
 """The check-runs step."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mdrm_nb.arrays import frozen
 from mdrm_nb.display import figures, latex
 from mdrm_nb.display.blocks import Block, Document, Equation
+from mdrm_nb.display.figures import Axes
 from mdrm_nb.display.step import Step
 from mdrm_nb.display.table import Cell, Shown, Table
 from mdrm_nb.runs.response import Limit
 from mdrm_nb.steps.curves import Distributed
 from mdrm_nb.tails.checks import Checks
 from mdrm_nb.wording import digits_to_resolve, headed, number
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _MOST_INPUT_COLUMNS = 4
 _TAILS = {-1: "Lower", 1: "Upper"}

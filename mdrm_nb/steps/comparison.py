@@ -1,13 +1,11 @@
 """Several methods on one study, side by side."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from mdrm_nb.display import figures, latex
 from mdrm_nb.display.blocks import Block, Document, Equation, Heading, Notice
-from mdrm_nb.display.figures import Picture
+from mdrm_nb.display.figures import Axes, Picture
 from mdrm_nb.display.step import Step
 from mdrm_nb.display.table import Cell, Table, percent, significant
 from mdrm_nb.errors import AnalysisError, check_known
@@ -19,9 +17,6 @@ from mdrm_nb.steps.moments import digits_of
 from mdrm_nb.steps.probability import resolved
 from mdrm_nb.steps.result import Result, present
 from mdrm_nb.tails.verdict import CHECKED
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 class Comparison(Step, Keyed[str, Result]):

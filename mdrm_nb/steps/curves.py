@@ -1,22 +1,18 @@
 """A distribution as users hold it, and the plots of several."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from mdrm_nb.display import figures
+from mdrm_nb.display.figures import Axes
 from mdrm_nb.errors import check_known
 from mdrm_nb.mdrm.curve import Curve
 from mdrm_nb.runs.response import Response
 from mdrm_nb.wording import number
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 KINDS = {"density": "Probability density", "cdf": "Probability of less", "exceedance": "Probability of exceedance"}
 

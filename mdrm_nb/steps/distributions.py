@@ -7,12 +7,13 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from functools import wraps
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
+from mdrm_nb.display.figures import Axes
 from mdrm_nb.errors import InputError, check_known, located, quoted
 from mdrm_nb.inputs import families, values
 from mdrm_nb.inputs.law import Law
@@ -21,9 +22,6 @@ from mdrm_nb.inputs.scipy_variable import as_frozen, is_scipy
 from mdrm_nb.runs.response import Response
 from mdrm_nb.steps.curves import plot_curves
 from mdrm_nb.wording import number
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _ALIASES = {"gaussian": "normal", "gauss": "normal", "gumbelmax": "gumbel", "triangle": "triangular"}
 

@@ -1,13 +1,12 @@
 """The failure-probability step."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from mdrm_nb import wording
 from mdrm_nb.display import figures, latex
 from mdrm_nb.display.blocks import Block, Document, Equation
+from mdrm_nb.display.figures import Axes
 from mdrm_nb.display.step import Step
 from mdrm_nb.display.table import Cell, Table, chance, significant
 from mdrm_nb.steps.check_runs import CheckRuns
@@ -18,9 +17,6 @@ from mdrm_nb.steps.surrogate import Surrogate
 from mdrm_nb.tails import thresholds
 from mdrm_nb.tails.failure import STAND_IN, Assessment
 from mdrm_nb.tails.verdict import CHECKED, Probability, warnings_for
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 class Failure(Step, Sequence[Probability]):

@@ -1,22 +1,17 @@
 """The Gauss points and weights."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mdrm_nb.display import figures, latex
 from mdrm_nb.display.blocks import Block, Document, Equation
+from mdrm_nb.display.figures import Axes
 from mdrm_nb.display.step import Step
 from mdrm_nb.display.table import Cell, Table, significant
 from mdrm_nb.mdrm.design import Design
 from mdrm_nb.steps.variables import one_of_each_family
 from mdrm_nb.wording import counted, digits_to_resolve
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 class GaussPoints(Step):

@@ -1,17 +1,16 @@
 """The input grid step."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from mdrm_nb.arrays import Array
 from mdrm_nb.display import figures, latex
 from mdrm_nb.display.blocks import Block, Document, Equation
+from mdrm_nb.display.figures import Axes
 from mdrm_nb.display.step import Step
 from mdrm_nb.display.table import Cell, Shown, Table, column_texts
 from mdrm_nb.mdrm.cuts import run_grid
@@ -28,9 +27,6 @@ from mdrm_nb.steps.output_grid import MOST_INPUTS_IN_FULL, OutputGrid
 from mdrm_nb.steps.variables import MOST_EXPLAINED
 from mdrm_nb.tails.surrogate import Surrogates
 from mdrm_nb.wording import counted, headed
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 class InputGrid(Step):

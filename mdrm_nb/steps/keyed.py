@@ -1,7 +1,5 @@
 """Steps that are also mappings."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Iterator, Mapping
 from typing import TypeVar
 

@@ -1,7 +1,5 @@
 """Real signatures that still answer a wrong keyword with its mend."""
 
-from __future__ import annotations
-
 import inspect
 from collections.abc import Callable
 from functools import wraps

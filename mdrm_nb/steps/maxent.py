@@ -1,25 +1,20 @@
 """The MaxEnt steps: one fit, and the fits for m = 1 to 4 side by side."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mdrm_nb import wording
 from mdrm_nb.display import latex
 from mdrm_nb.display.blocks import Document, Equation
+from mdrm_nb.display.figures import Axes
 from mdrm_nb.display.step import Step
 from mdrm_nb.display.table import Cell, Shown, Table, significant
 from mdrm_nb.mdrm.maxent import MaxEntDensity
 from mdrm_nb.steps.curves import Distributed, plot_curves
 from mdrm_nb.steps.keyed import Keyed
 from mdrm_nb.wording import exact
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _COLUMNS = ("Moments", "Entropy", "i", "Multiplier λᵢ", "Exponent αᵢ", "Moment E[Y^αᵢ]")
 

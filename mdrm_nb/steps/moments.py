@@ -1,7 +1,5 @@
 """The moments step."""
 
-from __future__ import annotations
-
 from dataclasses import asdict
 
 from mdrm_nb import wording

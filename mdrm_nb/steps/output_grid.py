@@ -1,15 +1,13 @@
 """The output grid step, from which every later step follows."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from contextlib import closing
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mdrm_nb.display import figures, latex
 from mdrm_nb.display.blocks import Block, Document, Equation
+from mdrm_nb.display.figures import Axes
 from mdrm_nb.display.step import Step
 from mdrm_nb.display.table import Cell, Table, significant
 from mdrm_nb.errors import AnalysisError, InputError, listed
@@ -34,9 +32,6 @@ from mdrm_nb.tails.checks import run_checks
 from mdrm_nb.tails.failure import assess
 from mdrm_nb.tails.surrogate import Surrogates
 from mdrm_nb.wording import digits_to_resolve, number
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 MOST_INPUTS_IN_FULL = 10
 _MOST_CURVES = 8

@@ -1,7 +1,5 @@
 """Probabilities and their verdicts in tables."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from mdrm_nb.display.table import Cell, Shown, Table, chance

@@ -8,6 +8,7 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from mdrm_nb.display.blocks import Block, Document, Heading, Notice
+from mdrm_nb.display.figures import Axes
 from mdrm_nb.display.step import Step
 from mdrm_nb.display.table import Cell, Table, significant
 from mdrm_nb.errors import InputError, listed
@@ -19,10 +20,6 @@ from mdrm_nb.steps.moments import digits_of, moment_rows
 from mdrm_nb.steps.output_grid import OutputGrid
 from mdrm_nb.steps.probability import probability_table
 from mdrm_nb.wording import counted
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 
 if TYPE_CHECKING:
     from mdrm_nb.steps.comparison import Comparison

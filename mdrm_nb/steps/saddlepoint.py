@@ -1,7 +1,5 @@
 """The answer of a method that gives four moments, and the distribution that it takes from them."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,22 +1,17 @@
 """The distribution of a sample: its histogram, and probability paper."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import special
 
 from mdrm_nb.arrays import Array
 from mdrm_nb.display import figures
+from mdrm_nb.display.figures import Axes
 from mdrm_nb.errors import InputError, check_known
 from mdrm_nb.methods.empirical import Empirical
 from mdrm_nb.steps.curves import Distributed
 from mdrm_nb.wording import probability
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 # For each family: the scale of probability on which it is a straight line, and whether against ln y.
 PAPERS: dict[str, tuple[Callable[[Array], Array], bool]] = {

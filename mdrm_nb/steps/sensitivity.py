@@ -1,23 +1,18 @@
 """The sensitivity step."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from types import MappingProxyType
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mdrm_nb.display import figures, latex
 from mdrm_nb.display.blocks import Document, Equation
+from mdrm_nb.display.figures import Axes
 from mdrm_nb.display.step import Step
 from mdrm_nb.display.table import Cell, Shown, Table
 from mdrm_nb.mdrm.cuts import Cuts
 from mdrm_nb.mdrm.sensitivity import indices
 from mdrm_nb.wording import number
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _MOST_BARS = 15
 _CORRELATED = (

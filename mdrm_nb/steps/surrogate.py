@@ -1,7 +1,5 @@
 """The surrogate step: the interpolated cuts put together, and its distribution."""
 
-from __future__ import annotations
-
 import numpy as np
 from scipy import special
 

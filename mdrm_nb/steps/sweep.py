@@ -1,20 +1,16 @@
 """The sweep step."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from mdrm_nb import wording
 from mdrm_nb.display import figures, latex
 from mdrm_nb.display.blocks import Block, Document, Equation, Notice
+from mdrm_nb.display.figures import Axes
 from mdrm_nb.display.step import Step
 from mdrm_nb.display.table import Cell, Table
 from mdrm_nb.methods.sweep import SweptValues
 from mdrm_nb.steps.probability import probability_cells
 from mdrm_nb.tails.verdict import CHECKED
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 class Sweep(Step):

@@ -1,14 +1,12 @@
 """The first step: the inputs."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mdrm_nb.display import figures, latex
 from mdrm_nb.display.blocks import Block, Document, Equation
+from mdrm_nb.display.figures import Axes
 from mdrm_nb.display.step import Step
 from mdrm_nb.display.table import Cell, Table, significant
 from mdrm_nb.errors import check_known
@@ -16,9 +14,6 @@ from mdrm_nb.inputs.families import TRUNCATION
 from mdrm_nb.inputs.joint import JointInputs
 from mdrm_nb.inputs.marginal import Marginal
 from mdrm_nb.wording import digits_to_resolve, headed, number
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 MOST_EXPLAINED = 4
 

@@ -1,7 +1,5 @@
 """Changing a study by dotted keys, as `-p inputs.fc.mean 35` does."""
 
-from __future__ import annotations
-
 import os
 import re
 import tomllib

@@ -1,7 +1,5 @@
 """A study's plain data, checked and turned into the objects that the methods use."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any

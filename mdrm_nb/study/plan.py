@@ -1,7 +1,5 @@
 """Writing a run sheet, or adding to one the runs that it still lacks."""
 
-from __future__ import annotations
-
 import itertools
 import math
 import os

@@ -1,7 +1,5 @@
 """The `[model]` table of a study."""
 
-from __future__ import annotations
-
 import os
 import re
 import shlex

@@ -1,7 +1,5 @@
 """How closely the check runs bore out the surrogate at one limit, and how much that leaves open."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """Where the check runs go. They depend on the grid alone, so all can be run at once or put on a run sheet."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """The check runs: the real model in the tails, set against the surrogate."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 

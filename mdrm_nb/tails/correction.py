@@ -1,7 +1,5 @@
 """What the check runs teach: the coupling that suits each tail, and the shift that is left."""
 
-from __future__ import annotations
-
 import numpy as np
 from scipy import optimize, special
 

@@ -1,7 +1,5 @@
 """One response's failure probabilities, from its surrogate and the runs that test it."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 

@@ -1,7 +1,5 @@
 """A cut function between and beyond its Gauss points."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import cached_property
 from itertools import product

@@ -1,7 +1,5 @@
 """Whether the Gauss rule caught the cuts' spread, and if not, which rule would."""
 
-from __future__ import annotations
-
 import numpy as np
 from scipy import special
 

@@ -1,7 +1,5 @@
 """A distribution held as its quantiles at the tabulated normal scores."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Refinement: more runs on a limit's own failure surface, until its probability settles."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """Kriging of what a surrogate misses, from all the runs made so far."""
 
-from __future__ import annotations
-
 from itertools import product
 
 import numpy as np

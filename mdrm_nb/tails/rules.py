@@ -1,7 +1,5 @@
 """The verdict on an M-DRM probability: that of the first of `RULES` which applies."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import dataclass

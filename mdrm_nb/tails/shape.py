@@ -1,7 +1,5 @@
 """Faults of the cuts that no check run can clear, since what they may hide lies in another direction."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from mdrm_nb.tails import thresholds

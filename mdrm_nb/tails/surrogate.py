@@ -1,7 +1,5 @@
 """The interpolated cuts put together, to stand in for the model."""
 
-from __future__ import annotations
-
 from functools import cached_property
 
 import numpy as np

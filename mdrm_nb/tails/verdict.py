@@ -1,7 +1,5 @@
 """A failure probability with its verdict, whichever method gave it."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

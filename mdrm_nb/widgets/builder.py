@@ -1,7 +1,5 @@
 """A form that makes a study, for someone who writes no Python."""
 
-from __future__ import annotations
-
 import os
 import tempfile
 from collections.abc import Callable

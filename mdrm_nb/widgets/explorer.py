@@ -1,7 +1,5 @@
 """A study with its inputs and settings on sliders."""
 
-from __future__ import annotations
-
 import math
 import os
 from typing import Any

@@ -1,7 +1,5 @@
 """A widget made from one function and its controls."""
 
-from __future__ import annotations
-
 import inspect
 from collections.abc import Callable
 from typing import Any

@@ -1,7 +1,5 @@
 """What every widget is built on: a place for tables, a picture, a message and progress."""
 
-from __future__ import annotations
-
 import base64
 import io
 from collections.abc import Callable, Iterator

@@ -1,7 +1,5 @@
 """A study, one step at a time."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable
 from functools import cached_property

@@ -1,7 +1,5 @@
 """The result of a cubature formula, or of bivariate reduction."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any

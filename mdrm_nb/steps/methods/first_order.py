@@ -1,9 +1,6 @@
 """The result of FORM or SORM."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import special
@@ -12,7 +9,7 @@ from mdrm_nb import wording
 from mdrm_nb.arrays import Array
 from mdrm_nb.display import figures, latex
 from mdrm_nb.display.blocks import Block, Document, Equation, Heading
-from mdrm_nb.display.figures import Picture
+from mdrm_nb.display.figures import Axes, Picture
 from mdrm_nb.display.step import Step
 from mdrm_nb.display.table import Cell, Table, significant
 from mdrm_nb.errors import AnalysisError
@@ -24,9 +21,6 @@ from mdrm_nb.steps.probability import resolved
 from mdrm_nb.steps.result import Result
 from mdrm_nb.tails.verdict import mills_slope
 from mdrm_nb.wording import headed
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 class DesignPoint(Step):

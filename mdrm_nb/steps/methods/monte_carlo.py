@@ -1,13 +1,11 @@
 """The result of a simulation."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from mdrm_nb.display import latex
 from mdrm_nb.display.blocks import Block, Document, Equation
-from mdrm_nb.display.figures import Picture
+from mdrm_nb.display.figures import Axes, Picture
 from mdrm_nb.display.table import Cell, Table, chance, significant
 from mdrm_nb.mdrm.moments import MomentValues
 from mdrm_nb.methods.monte_carlo import SimulatedEstimate
@@ -16,9 +14,6 @@ from mdrm_nb.steps.moments import digits_of
 from mdrm_nb.steps.result import Result
 from mdrm_nb.steps.sample import Sample
 from mdrm_nb.wording import headed
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 class SimulatedAnswer(Answer):

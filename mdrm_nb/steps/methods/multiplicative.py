@@ -1,13 +1,11 @@
 """M-DRM's result: every step in turn."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from mdrm_nb.display.blocks import Block, Document, Heading
-from mdrm_nb.display.figures import Picture
+from mdrm_nb.display.figures import Axes, Picture
 from mdrm_nb.display.table import Table
 from mdrm_nb.errors import listed
 from mdrm_nb.methods.multiplicative import GridFindings, MdrmEstimate
@@ -18,9 +16,6 @@ from mdrm_nb.steps.moments import Moments
 from mdrm_nb.steps.output_grid import OutputGrid
 from mdrm_nb.steps.result import Result
 from mdrm_nb.steps.sensitivity import Sensitivity
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 class MdrmAnswer(Answer):

@@ -1,14 +1,13 @@
 """One response under epistemic uncertainty: a family of distributions, and bounds on each probability."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from mdrm_nb.display import figures, latex
 from mdrm_nb.display.blocks import Block, Document, Equation
+from mdrm_nb.display.figures import Axes
 from mdrm_nb.display.table import Cell, Table, significant
 from mdrm_nb.mdrm.moments import MomentValues
 from mdrm_nb.methods.ensemble import NestedEstimate
@@ -20,9 +19,6 @@ from mdrm_nb.steps.methods.multiplicative import MdrmAnswer
 from mdrm_nb.steps.moments import digits_of
 from mdrm_nb.steps.probability import resolved
 from mdrm_nb.steps.result import Result
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _MOST_SHOWN, _LEAST_WEIGHT_DRAWN = 100, 1e-4
 

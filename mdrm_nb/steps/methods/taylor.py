@@ -1,7 +1,5 @@
 """The result of a Taylor series."""
 
-from __future__ import annotations
-
 from functools import partial
 from typing import Any
 
