@@ -53,6 +53,11 @@ def headed(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
 
 
+def inert(text: str) -> str:
+    """Text that a spreadsheet will not take for a formula."""
+    return "'" + text if text.lstrip()[:1] in ("=", "+", "-", "@") or text[:1] in ("\t", "\r") else text
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

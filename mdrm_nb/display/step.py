@@ -1,6 +1,6 @@
 """What every calculation step can do."""
 
-from abc import abstractmethod
+from abc import ABCMeta, abstractmethod
 from dataclasses import FrozenInstanceError
 from typing import Any
 
@@ -24,11 +24,18 @@ class View(Block):
         return str(self._shown())
 
 
-class Step(View):
+class _SealedOnceMade(ABCMeta):
+    def __call__(cls, *arguments: Any, **keywords: Any) -> Any:
+        step = super().__call__(*arguments, **keywords)
+        vars(step)["_sealed"] = True
+        return step
+
+
+class Step(View, metaclass=_SealedOnceMade):
     """An immutable result that shows itself as its table."""
 
     def __setattr__(self, name: str, value: object) -> None:
-        if name in vars(self):
+        if "_sealed" in vars(self):
             raise FrozenInstanceError(f"a step never changes, so {name} cannot be set. Change the study instead.")
         object.__setattr__(self, name, value)
 

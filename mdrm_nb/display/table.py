@@ -15,7 +15,7 @@ from mdrm_nb import wording
 from mdrm_nb.display import table_writers
 from mdrm_nb.display.blocks import Block
 from mdrm_nb.files import write_whole
-from mdrm_nb.wording import DIGITS, PLAIN_RANGE, digits_to_resolve, magnitude, number
+from mdrm_nb.wording import DIGITS, PLAIN_RANGE, digits_to_resolve, inert, magnitude, number
 
 if TYPE_CHECKING:
     import pandas
@@ -45,11 +45,6 @@ def significant(value: float | None, digits: int = wording.DIGITS) -> Cell:
 
 def percent(fraction: float | None) -> Cell:
     return None if fraction is None else Shown(100 * fraction, wording.number(100 * fraction, 3))
-
-
-def inert(text: str) -> str:
-    """Text that a spreadsheet will not take for a formula."""
-    return "'" + text if text.lstrip()[:1] in ("=", "+", "-", "@") or text[:1] in ("\t", "\r") else text
 
 
 @dataclass(frozen=True, repr=False)

@@ -217,13 +217,13 @@ class Study(View):
 
     @known_keywords
     def compare(
-        self, methods: Sequence[str] | None = None, *,
+        self, methods: Sequence[str] | None = None, *, reference: str | None = None,
         points: int | None = None, scheme: str | None = None, form: str | None = None, m: int | None = None,
         checks: bool | None = None, refine: bool | None = None, refine_runs: int | None = None,
         samples: int | None = None, sampling: str | None = None, seed: int | None = None,
         outer_samples: int | None = None, order: int | None = None, step: float | None = None,
         store: StorePath = None, jobs: int = 1, executor: Any = None, progress: Progress = True,
-        compare: Sequence[str] | None = None, reference: str | None = None, name: str | None = None,
+        compare: Sequence[str] | None = None, name: str | None = None,
     ) -> Comparison:  # fmt: skip
         """Several methods, or all, side by side. Errors are against `reference`: Monte Carlo if it is among them."""
         problem = self._problem(locals() | {"name": "compare", "compare": compare if methods is None else methods})

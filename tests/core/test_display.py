@@ -29,7 +29,7 @@ def test_every_step_shows_explains_plots_and_is_frozen(steps):
         assert step.table().title in str(step) and "<table>" in step._repr_html_()
         explained = str(step.explain())
         assert " = " in explained and "\\" not in explained
-        assert not hasattr(step, "plot") or step.plot(Figure().add_subplot()).has_data()
+        assert step.table().title.startswith("Moments") or step.plot(Figure().add_subplot()).has_data()
         with pytest.raises(dataclasses.FrozenInstanceError):
             step.mean = 1
 

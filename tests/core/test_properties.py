@@ -90,6 +90,10 @@ def test_every_number_of_points(points, scheme):
     assert result.runs == len(calls) == len(set(calls))
     if scheme == "mean" or points > 8:
         assert (result["Y"].moments.mean, result["Y"].moments.variance) == approx((102.5, 5.75), rel=2e-3)
+    else:
+        z, w = np.polynomial.hermite_e.hermegauss(points)
+        terms = np.array([2 * z, 3 * stats.norm.cdf(z), -stats.norm.logsf(z)])
+        assert result["Y"].moments.mean == approx(100 + np.average(terms, axis=1, weights=w).sum())
 
 
 def test_a_small_spread_survives_a_large_mean():

@@ -90,7 +90,7 @@ def test_two_epistemic_parameters_against_the_closed_form(method, tolerance):
 
 def test_an_epistemic_parameter_out_of_range_is_named():
     study = md.Study({"x": md.Normal(5, md.Normal(1, 0.5))}, "x")
-    with pytest.raises(md.InputError, match=r"x\.std = -0\.428.*Truncate"):
+    with pytest.raises(md.InputError, match=r"x\.std = -0\.428.*truncate its distribution"):
         study.analyze()
     with pytest.raises(md.InputError, match="epistemic"):
         study.input_grid()
@@ -158,7 +158,9 @@ def test_nested_simulation_gives_no_interval_that_it_cannot_support():
     )
     for seed in range(5):
         entry = study.analyze("monte-carlo", samples=1000, seed=seed)["Y"].failure[0].to_dict()
-        assert entry["interval"] is None or entry["interval"][0] < exact < entry["interval"][1]
+        assert (entry["interval"], entry["verdict"] == "checked") == (None, False)
+    entry = study.analyze("monte-carlo", samples=100, outer_samples=10_000, seed=1)["Y"].failure[0].to_dict()
+    assert entry["interval"][0] < exact < entry["interval"][1]
 
 
 def test_an_uncertain_truncation_gives_no_impossible_bound():

@@ -12,12 +12,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from mdrm_nb.display.table import inert
 from mdrm_nb.errors import InputError, listed, quoted
 from mdrm_nb.files import decode, read_bytes
 from mdrm_nb.runs.sheets import ods, xlsx
 from mdrm_nb.runs.sheets.cell_numbers import is_number, may_be_split
 from mdrm_nb.runs.sheets.cells import MOST_COLUMNS, MOST_ROWS, Row, cell_text
+from mdrm_nb.wording import inert
 
 MOST_BYTES = 400_000_000
 SUFFIXES = (".csv", ".xlsx", ".ods")
