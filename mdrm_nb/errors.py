@@ -52,17 +52,22 @@ def listed(names: Iterable[str], most: int = 14) -> str:
     return ", ".join(names[:most]) + rest
 
 
+def nearest(word: object, choices: Iterable[str]) -> str | None:
+    """The choice that `word` is likely a slip for, if any."""
+    text, by_lower_case = str(word)[:80], {choice.lower(): choice for choice in choices}
+    if _SYNONYMS.get(text) in by_lower_case.values():
+        return _SYNONYMS[text]
+    near = difflib.get_close_matches(text.lower(), by_lower_case, n=1, cutoff=0.6)
+    return by_lower_case[near[0]] if near else None
+
+
 def suggestion(word: object, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest choice, or else all of them."""
     choices = list(choices)
     if not choices:
         return "There are none to choose from."
-    text = str(word)[:80]
-    if _SYNONYMS.get(text) in choices:
-        text = _SYNONYMS[text]
-    by_lower_case = {choice.lower(): choice for choice in choices}
-    near = difflib.get_close_matches(text.lower(), by_lower_case, n=1, cutoff=0.6)
-    return f"Did you mean {by_lower_case[near[0]]!r}?" if near else f"Choose from: {listed(choices)}."
+    near = nearest(word, choices)
+    return f"Choose from: {listed(choices)}." if near is None else f"Did you mean {near!r}?"
 
 
 def check_known(word: object, choices: Iterable[str], kind: str) -> None:

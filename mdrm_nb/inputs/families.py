@@ -160,12 +160,12 @@ def find_parameter_set(family: str, keys: Iterable[str]) -> ParameterSet:
         if given == set(way.keys):
             return way
     missing = next(([k for k in way.keys if k not in given] for way in FAMILIES[family] if given < set(way.keys)), [])
-    fault = f"{' and '.join(missing)} missing" if missing else f"{', '.join(keys)} mix different parameter forms"
+    fault = f"{' and '.join(missing)} missing" if missing else f"{', '.join(keys)} mix different parameter sets"
     raise InputError(f"{fault}. {_ways(family)}")
 
 
 def _ways(family: str) -> str:
-    ways = (", ".join(way.keys).replace(", std", ", std (or cov)") for way in FAMILIES[family])
+    ways = (", ".join("std (or cov)" if key == "std" else key for key in way.keys) for way in FAMILIES[family])
     return f"A {family} takes {'; or '.join(ways)}."
 
 

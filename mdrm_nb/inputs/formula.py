@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from mdrm_nb.errors import InputError, quoted, suggestion
+from mdrm_nb.errors import InputError, nearest, quoted, suggestion
 from mdrm_nb.inputs import formula_tree
 from mdrm_nb.inputs.formula_tree import ANY_NUMBER, COMPARISONS, FUNCTIONS, Call, Chain, Name, Node, Number
 from mdrm_nb.inputs.values import same_letters
@@ -142,8 +142,8 @@ class _Parser:
             return Number(math.pi)
         if word in FUNCTIONS:
             self.fail(f"{word} is a function", f"Write {word}(...).", start)
-        near = suggestion(word, self.known.values())
-        self.fail(f"unknown name {quoted(word)}", near if near.startswith("Did") else _HINTS.get(word, near), start)
+        hint = None if nearest(word, self.known.values()) else _HINTS.get(word)
+        self.fail(f"unknown name {quoted(word)}", hint or suggestion(word, self.known.values()), start)
 
     def call(self, word: str, start: int) -> Node:
         if word not in FUNCTIONS:

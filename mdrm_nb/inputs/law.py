@@ -15,20 +15,20 @@ _TINY = 1e-300
 
 @dataclass(frozen=True)
 class Law:
-    """A SciPy family with its parameters. Freezing one costs a millisecond, which 2,000 inputs would feel."""
+    """SciPy's `standard` law and its parameters. Freezing one costs a millisecond, which 2,000 inputs would feel."""
 
-    family: Any
+    standard: Any
     shapes: tuple[float, ...] = ()
     loc: float = 0.0
     scale: float = 1.0
 
     @property
     def name(self) -> str:
-        return str(self.family.name)
+        return str(self.standard.name)
 
     def _call(self, method: str, *values: ArrayLike, **options: Any) -> Array:
         with np.errstate(all="ignore"):
-            return getattr(self.family, method)(*values, *self.shapes, loc=self.loc, scale=self.scale, **options)
+            return getattr(self.standard, method)(*values, *self.shapes, loc=self.loc, scale=self.scale, **options)
 
     def pdf(self, x: ArrayLike) -> Array:
         return self._call("pdf", x)
@@ -49,9 +49,9 @@ class Law:
         return self._call("isf", p)
 
     def sample(self, size: int, generator: np.random.Generator) -> Array:
-        if self.family is stats.norm:
+        if self.standard is stats.norm:
             return generator.normal(self.loc, self.scale, size)
-        if self.family is stats.lognorm and self.loc == 0:
+        if self.standard is stats.lognorm and self.loc == 0:
             return generator.lognormal(np.log(self.scale), self.shapes[0], size)
         return self._call("rvs", size=size, random_state=generator)
 
@@ -62,12 +62,12 @@ class Law:
 
     @cached_property
     def mean_and_std(self) -> tuple[float, float]:
-        if self.family is stats.norm:
+        if self.standard is stats.norm:
             return self.loc, self.scale
-        # In standard form, so that a very large or small scale is not squared.
+        # Without the scale, so that a very large or small scale is not squared.
         with np.errstate(all="ignore"):
-            mean, variance = self.family.stats(*self.shapes)
-        if self.family is stats.lognorm and np.isfinite(variance):
+            mean, variance = self.standard.stats(*self.shapes)
+        if self.standard is stats.lognorm and np.isfinite(variance):
             variance = mean**2 * np.expm1(self.shapes[0] ** 2)
         return float(self.loc + self.scale * mean), float(self.scale * np.sqrt(abs(variance)))
 
@@ -75,9 +75,9 @@ class Law:
         """The value with the same probability below it as the standard normal `z`."""
         z = np.asarray(z, dtype=float)
         with np.errstate(over="ignore", invalid="ignore"):
-            if self.family is stats.norm:
+            if self.standard is stats.norm:
                 return self.loc + self.scale * z
-            if self.family is stats.lognorm:
+            if self.standard is stats.lognorm:
                 return self.loc + self.scale * np.exp(self.shapes[0] * z)
         return self._from_tails(z)
 

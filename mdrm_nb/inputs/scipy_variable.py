@@ -29,11 +29,11 @@ def as_frozen(value: Any) -> Any:
         return stats.norm(float(value.mu), float(value.sigma))
     if isinstance(value, stats.Uniform):
         return stats.uniform(float(value.a), float(value.b - value.a))
-    return _as_family(value).freeze()
+    return _as_classic(value).freeze()
 
 
-def _as_family(variable: Any) -> Any:
-    class Family(stats.rv_continuous):
+def _as_classic(variable: Any) -> Any:
+    class Classic(stats.rv_continuous):
         _pdf, _cdf, _sf, _ppf, _isf = map(
             _of_one_argument, (variable.pdf, variable.cdf, variable.ccdf, variable.icdf, variable.iccdf)
         )
@@ -42,7 +42,7 @@ def _as_family(variable: Any) -> Any:
             return variable.mean(), variable.variance(), None, None
 
     lower, upper = variable.support()
-    return Family(a=lower, b=upper, name=" ".join(str(variable).split()))
+    return Classic(a=lower, b=upper, name=" ".join(str(variable).split()))
 
 
 def _of_one_argument(function: Any) -> Any:

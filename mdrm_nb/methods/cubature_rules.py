@@ -71,13 +71,9 @@ def bivariate_rule(n: int, count: int) -> WeightedPoints:
     single = (n - 1) * middle - (n - 2)
     # These can cancel exactly, and what round-off leaves is worth no run.
     centre, single = (weight if abs(weight) > 1e-12 else 0.0 for weight in (centre, single))
-    return _joined(
-        [
-            ("Centre", centre, np.zeros((1, n))),
-            ("One input", np.tile(w * single, n), _placed(n, [(value,) for value in z])),
-            ("Two inputs", np.tile(np.outer(w, w).ravel(), math.comb(n, 2)), _placed(n, list(product(z, z)))),
-        ]
-    )
+    singles = "One input", np.tile(w * single, n), _placed(n, [(value,) for value in z])
+    pairs = "Two inputs", np.tile(np.outer(w, w).ravel(), math.comb(n, 2)), _placed(n, list(product(z, z)))
+    return _joined([("Centre", centre, np.zeros((1, n))), singles, pairs])
 
 
 def _joined(groups: Iterable[Group]) -> WeightedPoints:

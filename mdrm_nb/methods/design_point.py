@@ -90,10 +90,8 @@ def _line_search(margin: Margin, here: Iterate, direction: Array, multiplier: fl
         trial = here.u + length * direction
         # Close to the answer the full step is best, even if it leaves the surface a little.
         slack = 1e-4 if np.linalg.norm(direction) < 0.02 and length == 1 else 0.0
-        if (
-            np.linalg.norm(trial) < _FARTHEST
-            and trial @ trial / 2 + penalty * abs(margin(trial[None])[0]) < merit + slack
-        ):
+        in_reach = np.linalg.norm(trial) < _FARTHEST
+        if in_reach and trial @ trial / 2 + penalty * abs(margin(trial[None])[0]) < merit + slack:
             return trial if np.linalg.norm(trial - here.u) > 1e-12 else None
         length /= 2
     return None
@@ -107,9 +105,8 @@ def curvatures(margin: Margin, point: Iterate, step: float) -> Array:
     values = margin(point.u + step * differences.stencil(tangents.shape[1], True) @ tangents.T)
     if not np.isfinite(values).all():
         return np.full(tangents.shape[1], np.nan)
-    return np.asarray(
-        np.linalg.eigvalsh(differences.hessian(values, tangents.shape[1], step)) / np.linalg.norm(point.gradient)
-    )
+    bends = differences.hessian(values, tangents.shape[1], step)
+    return np.asarray(np.linalg.eigvalsh(bends) / np.linalg.norm(point.gradient))
 
 
 def second_order(beta: float, kappa: Array) -> dict[str, float | None]:
@@ -122,8 +119,7 @@ def second_order(beta: float, kappa: Array) -> dict[str, float | None]:
         return float(np.prod((1 + radius * kappa + 0j) ** -0.5).real) if (1 + radius.real * kappa > 0).all() else np.nan
 
     gap = first * (beta - mills_slope(beta))
-    tvedt = first * factor(beta) + gap * (
-        factor(beta) - factor(beta + 1) + (beta + 1) * (factor(beta) - factor(beta + 1j))
-    )
-    found = {"hohenbichler": first * factor(mills_slope(beta)), "breitung": first * factor(beta), "tvedt": tvedt}
+    plain = factor(beta)
+    tvedt = first * plain + gap * (plain - factor(beta + 1) + (beta + 1) * (plain - factor(beta + 1j)))
+    found = {"hohenbichler": first * factor(mills_slope(beta)), "breitung": first * plain, "tvedt": tvedt}
     return {name: p if 0 < p < 1 else None for name, p in found.items()}

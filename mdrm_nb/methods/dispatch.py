@@ -32,9 +32,8 @@ def apply_method(name: str, problem: Problem) -> Findings:
         )
     module, arguments = (method.nested, (name,)) if epistemic else (method.module, method.arguments)
     found: Findings = import_module(f"mdrm_nb.methods.{module}").apply(problem, *arguments)
-    return replace(
-        found, method=name, module=module, runs=problem.runner.count, notes=[*problem.warnings, *found.notes]
-    )
+    notes = [*problem.warnings, *found.notes]
+    return replace(found, method=name, module=module, runs=problem.runner.count, notes=notes)
 
 
 def apply_several(problem: Problem, known: Mapping[str, Findings]) -> Outcomes:

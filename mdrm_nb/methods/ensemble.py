@@ -55,9 +55,8 @@ class Ensemble:
 
 class Mixture(Curve):
     def __init__(self, ensemble: Ensemble) -> None:
-        self._parts = [
-            (w, member.curve) for w, member in zip(ensemble.weights, ensemble.members, strict=True) if w > 1e-9
-        ]
+        weighted = zip(ensemble.weights, ensemble.members, strict=True)
+        self._parts = [(weight, member.curve) for weight, member in weighted if weight > 1e-9]
 
     def density(self, y: Array) -> Array:
         return np.asarray(sum(weight * curve.density(y) for weight, curve in self._parts))

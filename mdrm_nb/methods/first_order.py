@@ -55,12 +55,8 @@ class NearestPoint:
             "iterations": len(self.descent.iterates),
         }
         if self.curvatures is None:
-            return Probability(
-                self.limit,
-                first,
-                Verdict(UNCHECKED, "FORM takes the failure surface to be one plane.", _CONFIRM),
-                details,
-            )
+            verdict = Verdict(UNCHECKED, "FORM takes the failure surface to be one plane.", _CONFIRM)
+            return Probability(self.limit, first, verdict, details)
         second = design_point.second_order(self.last.beta, self.curvatures)
         details |= {"form": first, "curvatures": self.curvatures.tolist(), **second}
         if second["hohenbichler"] is None:
@@ -70,7 +66,7 @@ class NearestPoint:
 
 
 @dataclass(frozen=True, eq=False)
-class FormEstimate(Estimate):
+class FirstOrderEstimate(Estimate):
     nearest: Sequence[NearestPoint]
 
 
@@ -85,15 +81,16 @@ def apply(problem: Problem, curved: bool) -> Findings:
     estimates = {}
     for response in problem.declared.values():
         points = [_nearest(problem, response, limit, curved) for limit in response.limits]
-        estimates[response.name] = FormEstimate(response, None, None, [point.probability() for point in points], points)
+        estimates[response.name] = FirstOrderEstimate(
+            response, None, None, [point.probability() for point in points], points
+        )
     return Findings(name.upper(), estimates, credit=credit)
 
 
 def _nearest(problem: Problem, response: Response, limit: Limit, curved: bool) -> NearestPoint:
     def margin(u: Array) -> Array:
-        return limit.sign * (
-            limit.value - problem.runner.run(problem.inputs.from_normal(u), "Design point")[response.name]
-        )
+        results = problem.runner.run(problem.inputs.from_normal(u), "Design point")
+        return limit.sign * (limit.value - results[response.name])
 
     step = problem.settings.step
     descent = design_point.find_design_point(margin, len(problem.inputs), step)

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from mdrm_nb.errors import listed
 from mdrm_nb.mdrm.cuts import Cuts, run_grid
 from mdrm_nb.mdrm.design import Design
@@ -61,12 +63,8 @@ def _idle_input_warnings(model: Model, all_cuts: Mapping[str, Cuts]) -> list[str
     """A formula shows what it reads, but a solver may be handed an input and never use it."""
     if model.solver is None:
         return []
-    unused = model.unused_inputs()
-    idle = [
-        name
-        for i, name in enumerate(model.inputs)
-        if name not in unused and not any(cuts.changes[i].any() for cuts in all_cuts.values())
-    ]
+    unused, changed = model.unused_inputs(), np.any([cuts.changes for cuts in all_cuts.values()], axis=(0, 2))
+    idle = [name for name, mattered in zip(model.inputs, changed, strict=True) if not mattered and name not in unused]
     if not idle:
         return []
     return [f"No result on the grid changed with {listed(idle, 8)}. If one should, check that the model reads it."]

@@ -51,9 +51,8 @@ def _nested_mdrm(problem: Problem) -> Findings:
     weights = np.bincount(outer.runs.ravel(), outer.weights.ravel(), outer.run_count) / len(outer.inputs)
 
     def estimate(response: Response) -> NestedEstimate:
-        ensemble = Ensemble(
-            outer.inputs.names, points, weights, [result.estimates[response.name] for result in results]
-        )
+        members = [result.estimates[response.name] for result in results]
+        ensemble = Ensemble(outer.inputs.names, points, weights, members)
         if refusals := [member.refusal for member in ensemble.members if isinstance(member, NoEstimate)]:
             raise refusals[0] if len(refusals) == len(results) else NoSpread(f"At some outer points, {refusals[0]}")
 
@@ -78,19 +77,15 @@ def _nested_monte_carlo(problem: Problem) -> Findings:
     results = _inner(problem, points, lambda inner: monte_carlo.apply(inner, generator, kept))
     estimates, notes = {}, []
     for name in results[0].estimates:
-        ensemble = Ensemble(
-            outer.names, points, np.full(len(points), 1 / len(points)), [result.estimates[name] for result in results]
-        )
-        failed = sum(result.estimates[name].failed for result in results)
-        if failed:
+        members = [result.estimates[name] for result in results]
+        ensemble = Ensemble(outer.names, points, np.full(len(points), 1 / len(points)), members)
+        if failed := sum(member.failed for member in members):
             notes.append(f"The model gave no {name} in {failed:,} trials, which its moments leave out.")
         aleatory = float(np.mean(ensemble.variances))
         # Each inner mean has sampling noise of its own, which is not epistemic.
         epistemic = max(float(np.var(ensemble.means, ddof=1)) - aleatory / settings.samples, 0)
-        failure = [
-            _over_sample(ensemble, i, failed / (len(points) * settings.samples))
-            for i in range(len(ensemble.response.limits))
-        ]
+        failed_share = failed / (len(points) * settings.samples)
+        failure = [_over_sample(ensemble, index, failed_share) for index in range(len(ensemble.response.limits))]
         mean = float(np.mean(ensemble.means))
         estimates[name] = _estimate(ensemble, Mixture(ensemble), failure, mean, aleatory, epistemic)
     return Findings("nested Monte Carlo", estimates, notes=[*notes, *results[0].notes], credit=results[0].credit)
@@ -151,15 +146,11 @@ def _over_grid(ensemble: Ensemble, index: int, cuts: Callable[[Sequence[float]],
         worst = next((doubt for doubt in doubts if doubt.word == UNRELIABLE), doubts[0])
         verdict = replace(worst, reason=f"At {len(doubts)} of the outer points: {worst.reason}")
     elif len(ensemble.names) > 1:
-        verdict = Verdict(
-            UNCHECKED,
-            "Each inner analysis is checked, but no run moved two epistemic parameters at once.",
-            "Confirm with monte-carlo.",
-        )
+        reason = "Each inner analysis is checked, but no run moved two epistemic parameters at once."
+        verdict = Verdict(UNCHECKED, reason, "Confirm with monte-carlo.")
     elif not within_factor(mean, shares.sum(), shares.sum()) or betas.design.points < thresholds.POINTS_FOR_A_KINK:
-        verdict = Verdict(
-            UNRELIABLE, "The outer points are too few for how fast this probability changes.", "Use more points."
-        )
+        reason = "The outer points are too few for how fast this probability changes."
+        verdict = Verdict(UNRELIABLE, reason, "Use more points.")
     else:
         verdict = Verdict(CHECKED, "The inner analysis is checked at every outer point that counts.")
     return Probability(entries[0].criterion, mean, verdict, {"bounds": bounds.tolist()})
@@ -179,9 +170,8 @@ def _index(member: Any, entry: Probability) -> float:
         return entry.beta
     form = member.assessment.form
     safe = 1 if entry.probability == 0 else -1
-    points = np.append(
-        member.assessment.surrogates.curve(form).quantile(safe * entry.criterion.sign * _LAST_INDICES), entry.limit
-    )
+    curve = member.assessment.surrogates.curve(form)
+    points = np.append(curve.quantile(safe * entry.criterion.sign * _LAST_INDICES), entry.limit)
     inner, outer, limit = np.log(points) if form == "product" and (points > 0).all() else points
     steps = abs(limit - outer) / max(abs(outer - inner), np.finfo(float).tiny ** 0.5)
     return safe * float(np.clip(_LAST_INDICES[1] + steps, FARTHEST_INDEX, _LARGEST_INDEX))

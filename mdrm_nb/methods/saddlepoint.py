@@ -43,9 +43,8 @@ class SaddlepointCurve(Curve):
         log_tail = -w * w / 2 - np.log(2 * np.pi) / 2 + np.log(np.maximum(bracket, 1e-300))
         raw = -np.sign(_T) * special.ndtri_exp(np.minimum(log_tail, -1e-12))
         middle = len(_T) // 2
-        self._scores = np.concatenate(
-            [np.minimum.accumulate(raw[middle::-1])[:0:-1], np.maximum.accumulate(raw[middle:])]
-        )
+        below, above = np.minimum.accumulate(raw[middle::-1]), np.maximum.accumulate(raw[middle:])
+        self._scores = np.concatenate([below[:0:-1], above])
         self._sound = (self._scores == raw) & (bracket > 0) & (log_tail < 0) & (np.clip(_T, *self._held) == _T)
         self._log_density = -w * w / 2 - np.log(2 * np.pi * curvature) / 2
 
@@ -70,9 +69,8 @@ class SaddlepointCurve(Curve):
             return np.asarray(np.subtract(y, self.moments.mean) / self.moments.std)
 
     def density(self, y: Array) -> Array:
-        return np.asarray(
-            np.exp(np.interp(self.standard(y), self._x, self._log_density, -np.inf, -np.inf)) / self.moments.std
-        )
+        log_density = np.interp(self.standard(y), self._x, self._log_density, -np.inf, -np.inf)
+        return np.asarray(np.exp(log_density) / self.moments.std)
 
     def tail(self, y: Array, sign: int) -> Array:
         return np.asarray(special.ndtr(-sign * np.interp(self.standard(y), self._x, self._scores, -np.inf, np.inf)))
@@ -83,9 +81,8 @@ class SaddlepointCurve(Curve):
     def probability(self, limit: Limit) -> Probability:
         x = float(self.standard(limit.value))
         on_the_way = (self._x >= min(x, 0)) & (self._x <= max(x, 0))
-        return Probability(
-            limit, self.beyond(limit), _FROM_MOMENTS if self._sound[on_the_way].all() else _PAST_THE_SERIES
-        )
+        verdict = _FROM_MOMENTS if self._sound[on_the_way].all() else _PAST_THE_SERIES
+        return Probability(limit, self.beyond(limit), verdict)
 
     def saddlepoint(self, x: float) -> tuple[float, ...] | None:
         """t, K(t), K''(t), w and v at the standardised value `x`; None at the mean, where the formula is 0/0."""

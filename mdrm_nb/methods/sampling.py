@@ -58,13 +58,8 @@ class Tally:
         with np.errstate(over="ignore", invalid="ignore"):
             change = (values - self._origin) * (1 / self._scale)
             square = change * change
-            self._sums += [
-                len(values),
-                change.sum(),
-                square.sum(),
-                np.einsum("i,i", square, change),
-                np.einsum("i,i", square, square),
-            ]
+            cubes, fourths = np.einsum("i,i", square, change), np.einsum("i,i", square, square)
+            self._sums += [len(values), change.sum(), square.sum(), cubes, fourths]
         for index, limit in enumerate(self.response.limits):
             self.hits[index] += int(np.count_nonzero(values > limit.value if limit.sign > 0 else values < limit.value))
             self.ties[index] += int(np.count_nonzero(values == limit.value))

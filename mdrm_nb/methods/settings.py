@@ -1,10 +1,8 @@
 """The `[method]` table of a study: each option with its default, its check and its meaning."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
-from typing import Any
+from typing import Any, Self
 
 from mdrm_nb.errors import InputError, quoted
 from mdrm_nb.inputs.values import choice, positive, section, switch, whole
@@ -80,7 +78,7 @@ class Settings:
                 found[key] = f"it is a setting of {', '.join(owners)}"
         return {key: found[key] for key in OPTIONS if key in found and getattr(self, key) != getattr(Settings, key)}
 
-    def changed(self, changes: Mapping[str, Any]) -> Settings:
+    def changed(self, changes: Mapping[str, Any]) -> Self:
         section(changes, OPTIONS)
         return replace(self, **{key: OPTIONS[key]["read"](value, key) for key, value in changes.items()})
 

@@ -19,9 +19,8 @@ def _linear(n: int) -> np.ndarray:
     while len(columns) < n:
         columns.append(column := min(set(range(256)) - sums[4]))
         sums = [{0}] + [sums[k] | {value ^ column for value in sums[k - 1]} for k in range(1, 5)]
-    return np.array(
-        [[(row & column).bit_count() % 2 for column in columns] for row in range(2 ** max(columns).bit_length())]
-    )
+    rows = range(2 ** max(columns).bit_length())
+    return np.array([[(row & column).bit_count() % 2 for column in columns] for row in rows])
 
 
 def _nordstrom_robinson(n: int) -> np.ndarray:

@@ -1,7 +1,5 @@
 """A response's name, unit and failure limits."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 

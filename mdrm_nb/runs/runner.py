@@ -1,12 +1,10 @@
 """Every method gets its responses here, so each run is counted and none is made twice."""
 
-from __future__ import annotations
-
 import copy
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -66,12 +64,11 @@ class Runner:
     @property
     def count(self) -> int:
         """Distinct runs so far, less those on a run sheet that have no result yet."""
-        waiting = sum(
-            all(map(math.isnan, one.values())) for one in self._solved.values() if self.sheet and isinstance(one, dict)
-        )
+        outcomes = self._solved.values() if self.sheet else ()
+        waiting = sum(all(map(math.isnan, one.values())) for one in outcomes if isinstance(one, dict))
         return len(self._numbers) + self._sampled - waiting
 
-    def recount(self) -> Runner:
+    def recount(self) -> Self:
         """A runner that counts from zero, but does not repeat this one's work."""
         fresh = copy.copy(self)
         fresh._numbers, fresh._sampled = {}, 0  # noqa: SLF001 (a copy of itself)
@@ -115,10 +112,8 @@ class Runner:
 
     def require(self, points: Array, label: str = "Model runs") -> dict[str, Array]:
         """The responses at every point, or an error that names the runs that failed."""
-        batch = self.run(points, label)
-        raise_failures(
-            batch, lambda row: f"run {self.number_of(points[row])} ({describe_point(self.model.inputs, points[row])})"
-        )
+        batch, names = self.run(points, label), self.model.inputs
+        raise_failures(batch, lambda row: f"run {self.number_of(points[row])} ({describe_point(names, points[row])})")
         return batch.values
 
     def _evaluate(self, points: Array, keys: list[bytes] | None, advance: Callable[[int], None]) -> Batch:
@@ -155,9 +150,8 @@ class Runner:
             ]
         columns = {name: value for name, value in quantities.items() if np.ndim(value)}
         table = np.column_stack(list(columns.values()))
-        return self._workers.solve(
-            ({**quantities, **dict(zip(columns, table[row].tolist(), strict=True))} for row in rows), advance
-        )
+        runs = ({**quantities, **dict(zip(columns, table[row].tolist(), strict=True))} for row in rows)
+        return self._workers.solve(runs, advance)
 
 
 def raise_failures(batch: Batch, describe: Callable[[int], str]) -> None:
@@ -178,11 +172,8 @@ def raise_failures(batch: Batch, describe: Callable[[int], str]) -> None:
 def _gathered(results: list[Outcome]) -> Batch:
     names = dict.fromkeys(name for result in results if isinstance(result, dict) for name in result)
     outputs = [result if isinstance(result, dict) else {} for result in results]
-    return Batch(
-        len(results),
-        {name: np.array([output.get(name, np.nan) for output in outputs]) for name in names},
-        {row: result for row, result in enumerate(results) if isinstance(result, str)},
-    )
+    values = {name: np.array([output.get(name, np.nan) for output in outputs]) for name in names}
+    return Batch(len(results), values, {row: result for row, result in enumerate(results) if isinstance(result, str)})
 
 
 def _solve_together(solver: Solver, quantities: Mapping[str, Any], rows: Any) -> Batch:
@@ -194,11 +185,8 @@ def _solve_together(solver: Solver, quantities: Mapping[str, Any], rows: Any) ->
             return Batch(1, reasons={0: str(failure)})
         half = len(rows) // 2
         first, second = (_solve_together(solver, quantities, part) for part in (rows[:half], rows[half:]))
-        return Batch(
-            len(rows),
-            {name: np.concatenate([first[name], second[name]]) for name in first.values | second.values},
-            first.reasons | {half + row: reason for row, reason in second.reasons.items()},
-        )
+        values = {name: np.concatenate([first[name], second[name]]) for name in first.values | second.values}
+        return Batch(len(rows), values, first.reasons | {half + row: reason for row, reason in second.reasons.items()})
     columns = {name: np.asarray(values) for name, values in outputs.items()}
     for name, column in columns.items():
         if column.shape != (len(rows),) or column.dtype.kind not in "fiub":

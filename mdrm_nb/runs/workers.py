@@ -1,7 +1,5 @@
 """Where single runs are made: here, in other processes, or on an executor; and what a store already has."""
 
-from __future__ import annotations
-
 import os
 import pickle
 import threading

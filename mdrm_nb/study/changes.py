@@ -15,12 +15,8 @@ from mdrm_nb.study.definition import RESPONSE_KEYS, SECTIONS, TEXTS
 from mdrm_nb.study.solvers import MODEL_KEYS
 
 _TEXT_KEYS = (*TEXTS, "unit", "formula", "distribution", "pattern", "json", "csv", "file")
-_INPUT_KEYS = (
-    "distribution",
-    "unit",
-    "description",
-    *dict.fromkeys(k for f in BY_NAME for k in families.parameter_names(f)),
-)
+_PARAMETERS = dict.fromkeys(key for family in BY_NAME for key in families.parameter_names(family))
+_INPUT_KEYS = ("distribution", "unit", "description", *_PARAMETERS)
 
 
 def changed(data: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -29,15 +25,13 @@ def changed(data: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
     for key, value in changes.items():
         with located(f"parameter {key}"):
             path = str(key).strip().split(".")
-            if (path[:-1] == ["model", "files"] or path == ["model", "results"]) and isinstance(
-                value, str | os.PathLike
-            ):
+            names_a_file = path[:-1] == ["model", "files"] or path == ["model", "results"]
+            if names_a_file and isinstance(value, str | os.PathLike):
                 # A path typed on the command line starts from where the user stands.
                 value = os.path.abspath(value) if os.path.isfile(value) else os.fspath(value)
-            is_text = takes_text(str(key))
-            result = _set(
-                result, path, 0, value if is_text or not isinstance(value, str) else read_value(value), changes
-            )
+            if isinstance(value, str) and not takes_text(str(key)):
+                value = read_value(value)
+            result = _set(result, path, 0, value, changes)
     return result
 
 
@@ -83,9 +77,8 @@ def _set(node: Any, path: list[str], depth: int, value: Any, changes: Mapping[st
         return [_set(pair, path, 2, value, changes) if i + 1 == int(key) else pair for i, pair in enumerate(node)]
     if not isinstance(node, Mapping):
         raise InputError(f"{'.'.join(path[:depth])} is one value, with nothing inside it. Shorten the key.")
-    check_known(
-        key, _keys_under(path[:depth], node, key), "key" if depth != 1 or path[0] in ("method", "model") else "name"
-    )
+    noun = "key" if depth != 1 or path[0] in ("method", "model") else "name"
+    check_known(key, _keys_under(path[:depth], node, key), noun)
     inner = node.get(key, [] if key == "correlations" else {})
     result = {**node, key: _set(inner, path, depth + 1, value, changes)}
     if path[0] == "inputs" and depth >= 2 and key in ("std", "cov"):

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from mdrm_nb.errors import InputError, check_known, listed, located, quoted
+from mdrm_nb.errors import InputError, listed, located, quoted
 from mdrm_nb.inputs import values
 from mdrm_nb.inputs.formula import Formula
 from mdrm_nb.inputs.joint import JointInputs
@@ -57,11 +57,8 @@ class Definition:
             name: one.unit for name, one in self.responses.items() if all_formulas or name not in texts
         } or {DEFAULT_RESPONSE: ""}
         texts = {} if all_formulas and "results" in table else texts
-        outputs = {
-            name: unit
-            for name, unit in self.outputs.items()
-            if name not in texts and (self.responses or "results" in table)
-        }
+        has_outputs = bool(self.responses) or "results" in table
+        outputs = {name: unit for name, unit in self.outputs.items() if has_outputs and name not in texts}
         needs = Needs(self.inputs, dict(self._known), (*self.inputs.names, *derived), outputs, reads)
         solver = read_solver(table, folder, needs) if table or outputs else None
         formulas = {}
@@ -154,13 +151,10 @@ def _read_responses(data: Mapping[str, Any]) -> tuple[dict[str, Response], dict[
                 f"responses: {name} belongs under a response's name. Write the heading like [responses.V]."
             )
         with located(f"responses.{name}"):
-            spec = {"formula": spec} if isinstance(spec, str) else values.section(spec)
-            for key in spec:
-                check_known(key, RESPONSE_KEYS, "key")
+            spec = {"formula": spec} if isinstance(spec, str) else values.section(spec, RESPONSE_KEYS)
             unit, description = (values.text(spec.get(key, ""), key) for key in ("unit", "description"))
-            responses[name] = Response(
-                name, unit, description, read_limits(spec.get("fails_below"), spec.get("fails_above"))
-            )
+            limits = read_limits(spec.get("fails_below"), spec.get("fails_above"))
+            responses[name] = Response(name, unit, description, limits)
         if "formula" in spec:
             formulas[name] = spec["formula"]
         if "read" in spec:

@@ -3,7 +3,7 @@
 from mdrm_nb import wording
 from mdrm_nb.display import latex
 from mdrm_nb.display.blocks import Block, Document, Equation
-from mdrm_nb.display.table import Cell, Shown, Table
+from mdrm_nb.display.table import Shown, Table
 from mdrm_nb.inputs.formula import Formula
 from mdrm_nb.steps.formula import typeset
 from mdrm_nb.study.definition import Definition
@@ -15,23 +15,16 @@ def describe_model(definition: Definition) -> Document:
     model = definition.model
     parts: list[Block | str] = []
     if model.constants:
-        constants: list[list[Cell]] = [
-            [name, Shown(value, wording.exact(value))] for name, value in model.constants.items()
-        ]
+        constants = [(name, Shown(value, wording.exact(value))) for name, value in model.constants.items()]
         parts.append(Table("Constants", ["Name", "Value"], constants))
     parts += [_definition(name, formula, "") for name, formula in model.derived.items()]
     if model.solver is not None:
         parts.append(model.solver.describe())
     parts += [_definition(name, formula, definition.responses[name].unit) for name, formula in model.formulas.items()]
-    rows: list[list[Cell]] = [
-        [
-            response.name,
-            response.description,
-            response.unit,
-            ", ".join(f"{limit.side} {wording.exact(limit.value)}" for limit in response.limits) or "no limit",
-        ]
-        for response in definition.responses.values()
-    ]
+    rows = []
+    for response in definition.responses.values():
+        fails = ", ".join(f"{limit.side} {wording.exact(limit.value)}" for limit in response.limits)
+        rows.append([response.name, response.description, response.unit, fails or "no limit"])
     if rows:
         parts.append(Table("Responses", ["Response", "Description", "Unit", "Fails"], rows).without_empty_columns())
     return Document(*parts)

@@ -45,28 +45,22 @@ def read_solver(table: Mapping[str, Any], folder: Path, needs: Needs) -> Solver:
         kinds = [kind for kind in _OWN_KEYS if kind in table]
         if len(kinds) > 1:
             raise InputError("it has both python and command. Keep one.")
-        for key in table.keys() - {"results", *kinds, *(_OWN_KEYS[kinds[0]] if kinds else ())}:
-            raise InputError(
-                f"{key} goes with {' or '.join(kind for kind, keys in _OWN_KEYS.items() if key in keys)}. Add "
-                f"that, or remove {key}."
-            )
+        allowed = {"results", *kinds, *(_OWN_KEYS[kinds[0]] if kinds else ())}
+        if stray := next((key for key in table if key not in allowed), None):
+            owners = " or ".join(kind for kind, keys in _OWN_KEYS.items() if stray in keys)
+            raise InputError(f"{stray} goes with {owners}. Add that, or remove {stray}.")
     if "results" in table or not kinds:
         return _sheet(table, folder, needs)
     if kinds == ["command"]:
         return _command(table, folder, needs)
-    for name in needs.reads:
-        raise InputError(f"responses.{name}: read goes with a command. A Python function returns its responses.")
+    if reader := next(iter(needs.reads), None):
+        raise InputError(f"responses.{reader}: read goes with a command. A Python function returns its responses.")
     with located("model"):
         files, vectorized = _files(table, "files", folder), values.switch(table.get("vectorized", False), "vectorized")
-    with located("model.python" if isinstance(table["python"], str) else "model"):
-        function = (
-            table["python"]
-            if callable(table["python"])
-            else load_function(values.text(table["python"], "python"), folder)
-        )
-        return FunctionSolver(
-            function, list(needs.names.values()), list(needs.outputs), needs.varying if vectorized else None, files
-        )
+    given, varying = table["python"], needs.varying if vectorized else None
+    with located("model.python" if isinstance(given, str) else "model"):
+        function = given if callable(given) else load_function(values.text(given, "python"), folder)
+        return FunctionSolver(function, list(needs.names.values()), list(needs.outputs), varying, files)
 
 
 def _sheet(table: Mapping[str, Any], folder: Path, needs: Needs) -> SheetSolver:
@@ -96,12 +90,9 @@ def _files(table: Mapping[str, Any], key: str, folder: Path) -> dict[str, Path]:
     given = table.get(key, {})
     given = [given] if isinstance(given, str) else given
     with located(key):
-        named = (
-            {values.text(path, "each path"): path for path in given}
-            if isinstance(given, list)
-            else values.section(given)
-        )
-        return {name: _file(path, name, folder) for name, path in named.items()}
+        if isinstance(given, list):
+            given = {values.text(path, "each path"): path for path in given}
+        return {name: _file(path, name, folder) for name, path in values.section(given).items()}
 
 
 def _command(table: Mapping[str, Any], folder: Path, needs: Needs) -> Solver:
@@ -124,16 +115,15 @@ def _command(table: Mapping[str, Any], folder: Path, needs: Needs) -> Solver:
         words, templates = _words(table["command"], shell), {}
         for name, path in _files(table, "templates", folder).items():
             with located(path.name):
-                templates[inside_run_folder(name, "a template's name")] = Template(
-                    deck_text(path), needs.names, spreads, width
-                )
+                template = Template(deck_text(path), needs.names, spreads, width)
+                templates[inside_run_folder(name, "a template's name")] = template
         files = {
             inside_run_folder(name, "a file's name"): path for name, path in _files(table, "files", folder).items()
         }
         results = {reading.file for reading in readings.values()}
-        for name in results & {*files, *templates}:
+        if both := results & {*files, *templates}:
             raise InputError(
-                f"{name} is both given to the command and read as its result. Have the command write another file."
+                f"{min(both)} is both given to the command and read as its result. Have the command write another file."
             )
         program = None if shell else _program(words[0], folder)
         # An .exe that is named without its suffix counts as an installed solver, which is no part of the hash.

@@ -87,18 +87,14 @@ def _aims(by_lead: Array, by_rival: Array, pairs: int) -> list[list[tuple[float,
 
 def _check_point(surrogates: Surrogates, coupling: float, score: float, pattern: Array) -> Array:
     cuts, tree = surrogates.cuts, surrogates.tree(coupling)
-    u = point_at(
-        tree, surrogates.smooth, coupling, float(np.interp(score, SCORES, tree.quantiles)), list(_LEAN * pattern)
-    )
+    level = float(np.interp(score, SCORES, tree.quantiles))
+    u = point_at(tree, surrogates.smooth, coupling, level, list(_LEAN * pattern))
     # A quiet input may still act together with another, or start a second failure mode. Push it to see.
     widest = max(cut.spread for cut in surrogates.smooth)
-    quiet = sorted(
-        (i for i, cut in enumerate(surrogates.smooth) if cut.spread < _QUIET * widest), key=cuts.names.__getitem__
-    )
-    idle = sum(surrogates.smooth[i].idle for i in quiet)
-    for place, i in enumerate(quiet):
-        push = max(abs(score) * min(1, 2 / np.sqrt(idle)), 1) if surrogates.smooth[i].idle else _QUIET_LEAN
-        u[i] = pattern[place % len(pattern)] * (
-            push if len(quiet) <= 2 * len(pattern) or surrogates.smooth[i].idle else 1
-        )
+    quiet = [i for i, cut in enumerate(surrogates.smooth) if cut.spread < _QUIET * widest]
+    idle = {i for i in quiet if surrogates.smooth[i].idle}
+    lean = _QUIET_LEAN if len(quiet) <= 2 * len(pattern) else 1
+    for place, i in enumerate(sorted(quiet, key=cuts.names.__getitem__)):
+        push = max(abs(score) * min(1, 2 / np.sqrt(len(idle))), 1) if i in idle else lean
+        u[i] = pattern[place % len(pattern)] * push
     return u

@@ -33,7 +33,7 @@ class Correction:
         forms = [form] if form != "auto" else list(FORMS) if cuts.has_product_form else ["sum"]
         self.form_errors = {name: self._error(surrogates.coupling(name), self.usable) for name in forms}
         likelier = surrogates.likelier_form()
-        self.form = min(forms, key=lambda name: self.form_errors[name] - 1e-9 * (name == likelier))
+        self.form = min(forms, key=lambda name: self.form_errors[name] - (1e-9 if name == likelier else 0))
         self.couplings = {
             tail: self._best_coupling(self.usable & (plan.tails == tail), forms)
             if form == "auto"

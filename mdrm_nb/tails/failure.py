@@ -64,9 +64,8 @@ def assess(
         score = correction.uncorrected.score(limit.value, limit.sign) if correction else plain.score(limit.value)
         further = refiner.true if refiner else correction.true[correction.usable] if correction else np.empty(0)
         results = np.concatenate([cuts.results, further])
-        verdict = judge(
-            Evidence(limit, probability, float(score), surrogates, results, correction, bool(refiner), refined)
-        )
+        known = Evidence(limit, probability, float(score), surrogates, results, correction, bool(refiner), refined)
+        verdict = judge(known)
         if probability in (0, 1) and verdict.word == UNRELIABLE:
             # In a tail that is known to be wrong, 0 would be the most misleading number of all.
             normal = assume("normal", moments(cuts, form), cuts.response.name)

@@ -142,11 +142,8 @@ class Refiner:
         unused = np.ones(len(candidates), dtype=bool)
         while len(chosen) < count and unused.any():
             is_first_suspect = not chosen and len(candidates) > len(estimate.near)
-            pick = (
-                len(candidates) - 1
-                if is_first_suspect
-                else int(np.argmax(np.where(unused, np.diag(covariance), -np.inf)))
-            )
+            least_known = int(np.argmax(np.where(unused, np.diag(covariance), -np.inf)))
+            pick = len(candidates) - 1 if is_first_suspect else least_known
             chosen.append(pick)
             unused &= (candidates != candidates[pick]).any(axis=1)
             if covariance[pick, pick] > 1e-6 * np.abs(covariance).max():

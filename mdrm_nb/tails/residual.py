@@ -37,9 +37,8 @@ class Kriged:
     def _changes(self, u: Array) -> Array:
         place = (np.clip(u, SCORES[0], SCORES[-1] - 1e-9) - SCORES[0]) / (SCORES[1] - SCORES[0])
         left, inputs = place.astype(np.intp), np.arange(u.shape[1])
-        return np.asarray(
-            self.tables[inputs, left] * (1 - (place - left)) + self.tables[inputs, left + 1] * (place - left)
-        )
+        share = place - left
+        return np.asarray(self.tables[inputs, left] * (1 - share) + self.tables[inputs, left + 1] * share)
 
     def _kernel(self, u: Array, changes: Array, other_u: Array, other_changes: Array) -> Array:
         pairs = ((changes @ other_changes.T) ** 2 - changes**2 @ (other_changes**2).T) / 2

@@ -33,10 +33,8 @@ def reach(margin: Callable[[Array], Array], normals: Callable[[int], Array], siz
             trial = np.sqrt(1 - stride**2) * current + stride * normals(len(current))
             trial_values = margin(trial)
             accept = trial_values >= threshold
-            current, current_values = (
-                np.where(accept[:, None], trial, current),
-                np.where(accept, trial_values, current_values),
-            )
+            current = np.where(accept[:, None], trial, current)
+            current_values = np.where(accept, trial_values, current_values)
             stride = min(stride * np.exp(accept.mean() - 0.44), 0.95)
             chains.append((current, current_values))
         u, values = (np.concatenate(part) for part in zip(*chains, strict=True))

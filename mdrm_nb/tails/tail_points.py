@@ -23,9 +23,8 @@ def point_at(root: Term, cuts: Sequence[SmoothCut], coupling: float, level: floa
     while waiting:
         term, level = waiting.popleft()
         if term.parts:
-            shares = _share(
-                term.parts[0].quantiles, term.parts[1].quantiles, coupling, level, leans[splits % len(leans)]
-            )
+            first, second = (part.quantiles for part in term.parts)
+            shares = _share(first, second, coupling, level, leans[splits % len(leans)])
             waiting.extend(zip(term.parts, shares, strict=True))
             splits += 1
         elif term.index >= 0:
@@ -48,10 +47,8 @@ def _share(first: Array, second: Array, coupling: float, level: float, lean: flo
     density = special.softmax(-(z1 * z1 + z2 * z2) / 2)
     mass = np.concatenate([[0.0], np.cumsum((density[1:] + density[:-1]) * np.diff(z1 - z2))])
     target = special.ndtr(lean) * mass[-1]
-    return (
-        float(np.interp(np.interp(target, mass, z1), SCORES, first)),
-        float(np.interp(np.interp(target, mass, z2), SCORES, second)),
-    )
+    z_first, z_second = np.interp(target, mass, z1), np.interp(target, mass, z2)
+    return float(np.interp(z_first, SCORES, first)), float(np.interp(z_second, SCORES, second))
 
 
 def _likeliest_score(cut: SmoothCut, change: float) -> float:

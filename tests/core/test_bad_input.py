@@ -24,7 +24,7 @@ FC = 'distribution = "normal", mean = 31, std = 3.57'
         ("std = 3.57", "std = 3.57, lower = 0", "truncate_below"),
         ("mean = 31, std = 3.57", "mean = 0, cov = 0.1", "Give std"),
         (FC, 'distribution = "uniform", lower = 5, upper = 2', "Swap"),
-        (FC, 'distribution = "lognormal", mean = 31, log_std = 0.1', "mix different parameter forms"),
+        (FC, 'distribution = "lognormal", mean = 31, log_std = 0.1', "mix different parameter sets"),
         (FC, 'distribution = "lognormal", mean = -31, std = 1', "mean must be positive"),
         (FC, 'distribution = "nromal", mean = 31, std = 1', "Did you mean 'normal'"),
         (FC, 'distribution = "uniform", lower = 2, upper = 5, truncate_below = 6', "leaves no probability"),

@@ -1,7 +1,5 @@
 """A run sheet as it was filled in: its columns found by name, and its rows by run number."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Mapping, Sequence

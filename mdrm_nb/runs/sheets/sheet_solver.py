@@ -52,12 +52,8 @@ class SheetSolver(Solver):
         return f"The model was run elsewhere. Its results are from the run sheet {self.sheet.path.name}."
 
     def fingerprint(self) -> str:
-        rows = (
-            {}
-            if self.sheet is None
-            else {run: row.results for run, row in sorted(self.sheet.rows.items()) if row.entered}
-        )
-        return hashlib.sha256(repr(rows).encode()).hexdigest()
+        rows = sorted(self.sheet.rows.items()) if self.sheet is not None else []
+        return hashlib.sha256(repr({run: row.results for run, row in rows if row.entered}).encode()).hexdigest()
 
     def for_grid(self, grid: Iterable[Array], spreads: Array, complete: bool = True) -> VerifiedSheet:
         """`grid` gives the planned points in chunks. Unless `complete`, rows and results may be missing."""
@@ -101,16 +97,13 @@ class VerifiedSheet(SheetSolver):
             self.absent[run] = point
             return
         errors = np.abs(row.inputs - point)
-        for index in np.flatnonzero(errors > self._allowed(row))[:1]:
-            fault = (
-                f"{self.inputs[index]} is {number(row.inputs[index], 8)}, but this study's run {run} has "
-                f"{number(point[index], 8)}"
-            )
+        if (wrong := errors > self._allowed(row)).any():
+            index = wrong.argmax()
+            found, planned = number(row.inputs[index], 8), number(point[index], 8)
+            fault = f"row {row.line}: {self.inputs[index]} is {found}, but this study's run {run} has {planned}"
             if errors[index] <= self._rounding[row][index]:
-                raise InputError(
-                    f"row {row.line}: {fault}. That is rounded too coarsely to verify. Save it with more digits."
-                )
-            raise InputError(f"row {row.line}: {fault}, so the sheet is from another study or design. {_PLAN_AGAIN}")
+                raise InputError(f"{fault}. That is rounded too coarsely to verify. Save it with more digits.")
+            raise InputError(f"{fault}, so the sheet is from another study or design. {_PLAN_AGAIN}")
         self._coarse |= {self.inputs[index] for index in np.flatnonzero(errors > _COARSE * self.spreads)}
         self._grid[point_key(point)] = row
         if not all(map(math.isfinite, row.results.values())):
@@ -121,9 +114,8 @@ class VerifiedSheet(SheetSolver):
         for run, row in self._spare.items():
             if (np.abs(row.inputs - centre) <= self._allowed(row)).all():
                 raise InputError(
-                    f"row {row.line}: run {run} is neither one of this study's {self.size} grid runs nor a "
-                    "check run, so "
-                    "the sheet is from another study or design. Remove the row, or plan a sheet under a new name."
+                    f"row {row.line}: run {run} is neither one of this study's {self.size} grid runs nor a check run, "
+                    "so the sheet is from another study or design. Remove the row, or plan a sheet under a new name."
                 )
 
     def _refuse_gaps(self) -> None:
@@ -148,13 +140,8 @@ class VerifiedSheet(SheetSolver):
         if not near:
             self.wanted.append(point)
             return dict.fromkeys(self.outputs, math.nan)
-        run = min(
-            near,
-            key=lambda run: (
-                np.abs((self._spare[run].inputs - point) / self.spreads).max(),
-                not self._spare[run].entered,
-            ),
-        )
+        distance = {run: np.abs((self._spare[run].inputs - point) / self.spreads).max() for run in near}
+        run = min(near, key=lambda run: (distance[run], not self._spare[run].entered))
         self._taken.add(run)
         return dict(self._spare[run].results)
 

@@ -1,7 +1,5 @@
 """A CSV file or a workbook as rows of cells, however it was saved; and rows written back."""
 
-from __future__ import annotations
-
 import csv
 import io
 import re

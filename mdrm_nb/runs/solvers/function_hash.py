@@ -4,8 +4,6 @@ Whatever the function reaches is written out as tokens that could be read back i
 kind and the number of its parts, and one that is met again gives the place where it was first met.
 """
 
-from __future__ import annotations
-
 import copyreg
 import dis
 import enum

@@ -1,7 +1,5 @@
 """Which code is a model's own, so that its edits count, and which is a library's."""
 
-from __future__ import annotations
-
 import ast
 import hashlib
 import sysconfig

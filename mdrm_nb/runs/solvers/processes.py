@@ -1,7 +1,5 @@
 """Running a program so that it, and all that it starts, can be stopped."""
 
-from __future__ import annotations
-
 import math
 import os
 import signal

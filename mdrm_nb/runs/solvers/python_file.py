@@ -1,7 +1,5 @@
 """`[model] python = "file.py:function"`. Loading such a study runs the file."""
 
-from __future__ import annotations
-
 import importlib
 import importlib.util
 import sys

@@ -1,7 +1,5 @@
 """Input decks with `{{name}}` or `{{name:format}}` where a run's values go."""
 
-from __future__ import annotations
-
 import codecs
 import re
 from collections.abc import Mapping

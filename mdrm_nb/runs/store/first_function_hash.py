@@ -3,8 +3,6 @@
 What goes into the digest must never change: stores on users' disks are named by it.
 """
 
-from __future__ import annotations
-
 import dis
 import enum
 import functools

@@ -8,8 +8,6 @@ MODEL is a hash of the model, WORK of the same without how its output is read, a
 A store whose marker names no "hashes" was begun by the first release, and may hold a model under that release's hash.
 """
 
-from __future__ import annotations
-
 import hashlib
 import json
 import math

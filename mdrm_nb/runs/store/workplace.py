@@ -1,7 +1,5 @@
 """The folders in which one stored run of a command was attempted."""
 
-from __future__ import annotations
-
 import tempfile
 from collections.abc import Iterable
 from dataclasses import dataclass

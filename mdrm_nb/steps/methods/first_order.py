@@ -14,7 +14,7 @@ from mdrm_nb.display.step import Step
 from mdrm_nb.display.table import Cell, Table, significant
 from mdrm_nb.errors import AnalysisError
 from mdrm_nb.methods import design_point
-from mdrm_nb.methods.first_order import TOO_CURVED, FormEstimate, NearestPoint
+from mdrm_nb.methods.first_order import TOO_CURVED, FirstOrderEstimate, NearestPoint
 from mdrm_nb.runs.response import Response
 from mdrm_nb.steps.answer import Answer
 from mdrm_nb.steps.probability import resolved
@@ -135,7 +135,7 @@ class DesignPoint(Step):
 
 
 class FormAnswer(Answer):
-    def __init__(self, estimate: FormEstimate) -> None:
+    def __init__(self, estimate: FirstOrderEstimate) -> None:
         super().__init__(estimate)
         self.design_points = [DesignPoint(nearest, estimate.response) for nearest in estimate.nearest]
 
