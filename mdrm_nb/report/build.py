@@ -14,14 +14,17 @@ from mdrm_nb.errors import InputError, located, quoted
 from mdrm_nb.files import check_writable, shipped, write_whole
 from mdrm_nb.report import content
 from mdrm_nb.runs.paths import full_path
+from mdrm_nb.steps.keywords import known_keywords
 
 if TYPE_CHECKING:
+    from mdrm_nb.runs.options import StorePath
     from mdrm_nb.study.study import Study
 
 FORMATS = (".html", ".pdf", ".ipynb")
 _STUDY_NOTEBOOK = "report.ipynb"
 
 
+@known_keywords
 def write_report(
     source: Study | str | os.PathLike[str],
     output: str | os.PathLike[str],
@@ -30,18 +33,49 @@ def write_report(
     template: str | os.PathLike[str] | None = None,
     solutions: bool = True,
     progress: bool = True,
-    **run_options: Any,
+    store: StorePath = None,
+    jobs: int | None = None,
+    executor: str | None = None,
 ) -> list[str]:
-    """Write the report of a study, a study file, an example or a notebook, and return its warnings.
+    """Write the report of a study or a notebook.
 
-    `output` ends in .html, .pdf or .ipynb, and appears only once it is whole. `parameters` are dotted keys of
-    the study, or the notebook's own parameters. `template` is a folder with your own logo, cover or sections.
-    `run_options` are `store`, `jobs`, and a Dask scheduler's address as `executor`.
+    Parameters
+    ----------
+    source
+        A study, a study file, an example's name or a notebook. It is run in a kernel of its own.
+    output
+        The report's path, ending in .html, .pdf or .ipynb. The file appears only once it is whole.
+    parameters
+        Dotted keys of the study to change, or values for the notebook's own parameters.
+    template
+        A folder with your own logo, cover or sections, as `mdrm-nb template FOLDER` makes.
+    solutions
+        False leaves out the solutions of a lesson's exercises.
+    progress
+        False hides the progress of the runs.
+    store, jobs
+        As for `Study.analyze`. Not for a notebook, which makes its own runs.
+    executor
+        A Dask scheduler's address. Not for a notebook.
+
+    Returns
+    -------
+    list of str
+        The report's warnings.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    >>> md.write_report(study, "margin.html", progress=False)
+    []
     """
     output = Path(output)
     if output.suffix.lower() not in FORMATS:
         raise InputError(f"{output}: a report's name must end in {', '.join(FORMATS[:-1])} or {FORMATS[-1]}.")
     check_writable(output)
+    given = {"store": store, "jobs": jobs, "executor": executor}
+    run_options = {key: value for key, value in given.items() if value is not None}
     job = Job(source, parameters or {}, run_options, None if template is None else Path(template), solutions, progress)
     if output.resolve() == job.notebook_path.resolve():
         raise InputError(f"{output}: the report would replace its own notebook. Choose another name.")

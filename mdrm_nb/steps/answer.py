@@ -34,7 +34,17 @@ _NO_NUMBERS = dict.fromkeys(("mean", "std", "cov", "skewness", "kurtosis", "form
 
 
 class Answer(Step):
-    """One response by one method. `moments` and `distribution` are None where the method gives none."""
+    """One response by one method: `result[name]`. Each method's answer adds attributes of its own.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    >>> answer = study.analyze("cubature-3")["Y"]
+    >>> round(answer.moments.mean, 3), round(answer.failure[0].beta, 3)  # 25 - 10, and 15 / 5
+    (15.0, 3.0)
+    >>> table, working, data = answer.table(), answer.explain(), answer.to_dict()
+    """
 
     # What only some methods have is declared here too, so that an editor can complete it.
     form: str
@@ -50,17 +60,21 @@ class Answer(Step):
 
     @cached_property
     def moments(self) -> MomentValues | None:
+        """The mean, spread and shape, or None where the method gives none."""
         return self._estimate.moments
 
     @cached_property
     def distribution(self) -> Distributed | None:
+        """With `pdf`, `cdf`, `sf`, `ppf` and `plot`, or None where the method gives none."""
         return None
 
     @cached_property
     def failure(self) -> Sequence[Probability]:
+        """One `Probability` for each limit."""
         return self._estimate.failure
 
     def table(self) -> Table:
+        """The moments, or for a method that has none the probabilities."""
         if self.moments is None:
             return probability_table([(self._response, entry) for entry in self.failure])
         return Table(
@@ -71,7 +85,7 @@ class Answer(Step):
         return {}
 
     def summary(self) -> list[Block]:
-        """What the summary should show besides probabilities and moments."""
+        """Not public. What the summary should show besides probabilities and moments."""
         return []
 
     def explain(self) -> Document:
@@ -79,7 +93,7 @@ class Answer(Step):
         return without_pictures(self.working())
 
     def working(self) -> Document:
-        """What a report shows. A subclass has either this or `explain` of its own."""
+        """Not public. What a report shows. A subclass has either this or `explain` of its own."""
         return Document(*self.explain(), self.table(), *(self._pictures() if self.distribution else ()))
 
     def _pictures(self) -> list[Block]:
@@ -97,10 +111,35 @@ class Answer(Step):
         return plot_curves({self.distribution.label: self.distribution}, self._response, kind, ax)
 
     def plot(self, ax: Axes | None = None, kind: str = "density") -> Axes:
-        """`kind` is "density", "cdf" or "exceedance"."""
+        """Draw the response's distribution, with its limits.
+
+        Parameters
+        ----------
+        ax
+            Matplotlib axes to draw on, or None for a new figure.
+        kind
+            "density", "cdf" or "exceedance".
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+
+        Raises
+        ------
+        AnalysisError
+            If the method gives no distribution.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+        >>> ax = study.analyze()["Y"].plot(kind="cdf")
+        """
         return self._draw(ax, kind)
 
     def to_dict(self) -> dict[str, Any]:
+        """This response's part of the JSON: plain data, with None for what does not apply."""
         keys = ("mean", "std", "cov", "skewness", "kurtosis") if self.moments else ()
         moments = {key: getattr(self.moments, key) for key in keys}
         failure = [entry.to_dict() for entry in self.failure]
@@ -110,7 +149,16 @@ class Answer(Step):
 
 
 class NoAnswer(Answer):
-    """For a response with no spread. All but a constant's moments is None."""
+    """The answer for a response in which the method finds no spread. All but a constant's moments is None.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"X": md.Normal(10, 1)}, {"varying": "X", "fixed": "2 + 0 * X"})
+    >>> answer = study.analyze()["fixed"]
+    >>> answer.moments.mean, answer.moments.std, answer.distribution
+    (2.0, 0.0, None)
+    """
 
     form = sensitivity = maxent = surrogate = checks = output_grid = None  # type: ignore[assignment]
     raw_moments = first_order = second_order = None

@@ -20,10 +20,32 @@ from mdrm_nb.tails.verdict import CHECKED, Probability, warnings_for
 
 
 class Failure(Step, Sequence[Probability]):
-    """One `Probability` for each limit: `failure[0].probability`, `.beta`, `.verdict`, `.reason`.
+    """M-DRM's failure probabilities, from `out.failure()`: a sequence with one `Probability` for each limit.
 
-    `checked` means that the model agreed with the surrogate where it was tried. It does not rule out a failure
-    mode that no run touched, and says nothing of whether the model or the inputs' tails are right.
+    Attributes
+    ----------
+    checks : CheckRuns or None
+        The check runs, if any were made.
+    surrogate : Surrogate
+        The distribution before any correction.
+    maxent : MaxEnt or None
+        The published fit, for comparison, where there is one.
+    warnings : list of str
+        The reasons for every verdict other than `checked`.
+
+    Notes
+    -----
+    `checked` means that the model agreed with the surrogate where it was tried. It does not rule out a failure mode
+    that no run touched, and says nothing of whether the model or the inputs' tails are right.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    >>> failure = study.input_grid().evaluate().failure(refine=True)
+    >>> round(failure[0].beta, 1), failure[0].verdict  # 15 / 5
+    (3.0, 'checked')
+    >>> table, rounds, working = failure.table(), failure.refinement_table(), failure.explain()
     """
 
     def __init__(self, found: Assessment) -> None:
@@ -42,6 +64,7 @@ class Failure(Step, Sequence[Probability]):
         return len(self._found.entries)
 
     def table(self) -> Table:
+        """Each limit's probability, index and verdict, beside the uncorrected surrogate's and MaxEnt's."""
         columns = [
             "Failure",
             "Probability",
@@ -62,6 +85,7 @@ class Failure(Step, Sequence[Probability]):
         return Table(f"Failure probability of {self._response.name}", columns, rows, note=note)
 
     def refinement_table(self) -> Table:
+        """Each round of refinement: the runs so far, the probability, and how far the runs missed."""
         rows: list[list[Cell]] = [
             [self._response.event(entry.criterion), one.runs, chance(one.probability), significant(one.miss, 3)]
             for entry, refined in zip(self, self._found.refinements, strict=True)
@@ -77,6 +101,7 @@ class Failure(Step, Sequence[Probability]):
         return Table(f"Refinement of {self._response.name}", columns, rows, grouped=True, note=note)
 
     def explain(self) -> Document:
+        """The working of the first limit that has a reliability index."""
         resolvable = [index for index, entry in enumerate(self) if entry.beta is not None]
         if not resolvable:
             return Document("No limit lies within the range of the surrogate, so there is no number to work through.")
@@ -125,7 +150,26 @@ class Failure(Step, Sequence[Probability]):
         ]
 
     def plot(self, ax: Axes | None = None, kind: str | None = None) -> Axes:
-        """The tail of the first limit on a log axis, or `kind` = "density", "cdf" or "exceedance"."""
+        """Draw the corrected, uncorrected and MaxEnt distributions, with any refined probabilities as points.
+
+        Parameters
+        ----------
+        ax
+            Matplotlib axes to draw on, or None for a new figure.
+        kind
+            "density", "cdf" or "exceedance". None is the tail of the first limit, on a log axis.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+        >>> ax = study.analyze()["Y"].failure.plot()
+        """
         kind = kind or ("exceedance" if not self or self[0].side == "above" else "cdf")
         drawn = (self.checks and self.checks.distribution, self.surrogate, self.maxent)
         curves = {curve.label: curve for curve in drawn if curve}

@@ -40,7 +40,23 @@ Limits = float | Sequence[float] | None
 
 
 class OutputGrid(Step, Keyed[str, "OutputGrid"]):
-    """The model's results, as in Balomenos' Table 3.5. `out["V"]` picks one of several responses."""
+    """The model's results on the grid, from `grid.evaluate()`. Every later step starts here.
+
+    It is a mapping: with several responses, `out[name]` picks the one to go on with.
+
+    References
+    ----------
+    Balomenos (2015), Table 3.5 and equations 3.15 and 3.18.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    >>> out = study.input_grid().evaluate()
+    >>> out.responses, round(out.h0, 3), round(out.cuts["R"][0], 3)  # 25 - 10, and 15 - 4 √(5 + √10)
+    (('Y',), 15.0, 3.572)
+    >>> working = out.explain()
+    """
 
     def __init__(self, grids: Mapping[str, Surrogates], runner: Runner) -> None:
         self._grids, self._runner = grids, runner
@@ -50,6 +66,7 @@ class OutputGrid(Step, Keyed[str, "OutputGrid"]):
 
     @property
     def responses(self) -> tuple[str, ...]:
+        """The responses' names."""
         return tuple(self)
 
     @property
@@ -75,13 +92,87 @@ class OutputGrid(Step, Keyed[str, "OutputGrid"]):
         return dict(zip(self._cuts.names, self._cuts.values.tolist(), strict=True))
 
     def moments(self, form: str = "product") -> Moments:
+        """Find the response's moments from those of its cut functions, with no new run.
+
+        Parameters
+        ----------
+        form
+            "product", as published, or "sum". The product needs a response that is positive in every run.
+
+        Returns
+        -------
+        Moments
+            With `mean`, `std`, `cov`, `skewness` and `kurtosis`. They miss any interaction that the form lacks.
+
+        References
+        ----------
+        Balomenos (2015), equation 3.10 for the product and 3.7 for the sum.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"a": md.Lognormal(2, cov=0.1), "b": md.Lognormal(3, cov=0.2)}, "a * b")
+        >>> moments = study.input_grid().evaluate().moments()
+        >>> round(moments.mean, 3), round(moments.cov, 4)  # 2 × 3, and √(1.01 × 1.04 - 1)
+        (6.0, 0.2245)
+        """
         return Moments(self._cuts, values.choice(form, "form", FORMS))
 
     def sensitivity(self, form: str = "product") -> Sensitivity:
+        """Find each input's share of the variance, with no new run.
+
+        Parameters
+        ----------
+        form
+            "product", as published, or "sum". The product needs a response that is positive in every run.
+
+        Returns
+        -------
+        Sensitivity
+            With `primary` and `total` by input. Interactions are those that the form assumes; none is measured.
+
+        References
+        ----------
+        Balomenos (2015), equations 3.40 and 3.52.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+        >>> round(study.input_grid().evaluate().sensitivity("sum").primary["R"], 3)  # 4² / (4² + 3²)
+        0.64
+        """
         return Sensitivity(self._cuts, values.choice(form, "form", FORMS))
 
     def maxent(self, m: int = 3) -> MaxEnt:
-        """The density of greatest entropy with `m` fractional moments of the product form."""
+        """Fit the density of greatest entropy to fractional moments of the product form.
+
+        Parameters
+        ----------
+        m
+            The number of fractional moments, 1 to 6.
+
+        Returns
+        -------
+        MaxEnt
+            The density. It inherits every error of the product form, and no run tests its tails.
+
+        Raises
+        ------
+        AnalysisError
+            If the response is not positive in every run, or no density both fits and decays in its tails.
+
+        References
+        ----------
+        Inverardi and Tagliani (2003); Balomenos (2015), equation 3.22.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"a": md.Lognormal(2, cov=0.1), "b": md.Lognormal(3, cov=0.2)}, "a * b")
+        >>> round(float(study.input_grid().evaluate().maxent(m=2).ppf(0.5)), 2)  # 6 / √(1.01 × 1.04)
+        5.85
+        """
         return MaxEnt(self._density(m))
 
     def _density(self, m: int) -> MaxEntDensity:
@@ -94,27 +185,135 @@ class OutputGrid(Step, Keyed[str, "OutputGrid"]):
         return density
 
     def maxent_series(self, most: int = 4) -> MaxEntSeries:
-        """The fits for m = 1 to `most` in one table, leaving out any that has no solution."""
+        """Fit MaxEnt with more and more moments, to see where the entropy stops falling.
+
+        Parameters
+        ----------
+        most
+            The greatest number of fractional moments, 1 to 6.
+
+        Returns
+        -------
+        MaxEntSeries
+            The fits by m, leaving out any that has no solution.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"a": md.Lognormal(2, cov=0.1), "b": md.Lognormal(3, cov=0.2)}, "a * b")
+        >>> list(study.input_grid().evaluate().maxent_series(most=2))
+        [1, 2]
+        """
         orders = range(1, values.whole(most, "most", 1, MOST_MOMENTS) + 1)
         return MaxEntSeries([density for m in orders if (density := self._surrogates.maxent.best(m))])
 
     def assume(self, family: str, form: str = "product") -> Assumed:
-        """MDRM-G: a normal, lognormal, Gumbel or Weibull distribution with these moments."""
+        """Give a named family the response's mean and standard deviation (MDRM-G).
+
+        Parameters
+        ----------
+        family
+            "normal", "lognormal", "gumbel" or "weibull".
+        form
+            "product", as published, or "sum". The product needs a response that is positive in every run.
+
+        Returns
+        -------
+        Assumed
+            The distribution. Its tails are the family's, not the model's.
+
+        References
+        ----------
+        Van Coile et al. (2017), equation 23.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"a": md.Lognormal(2, cov=0.1), "b": md.Lognormal(3, cov=0.2)}, "a * b")
+        >>> round(float(study.input_grid().evaluate().assume("lognormal").ppf(0.5)), 3)  # 6 / √(1.01 × 1.04)
+        5.854
+        """
         response = self._cuts.response
         return Assumed(assume(values.choice(family, "family", ASSUMABLE), self.moments(form), response.name), response)
 
     def choose_shape(self, m: int = 3) -> ShapeChoice:
-        """Van Coile's comparison of each MDRM-G family with the MaxEnt density."""
+        """Set each MDRM-G family against the MaxEnt density.
+
+        Parameters
+        ----------
+        m
+            The number of fractional moments, 1 to 6.
+
+        Returns
+        -------
+        ShapeChoice
+            With `similar` by family, and the `preferred` distribution.
+
+        References
+        ----------
+        Van Coile et al. (2017), Table 6. The bounds for "similar" are this package's.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"a": md.Lognormal(2, cov=0.1), "b": md.Lognormal(3, cov=0.2)}, "a * b")
+        >>> study.input_grid().evaluate().choose_shape().preferred.family
+        'lognormal'
+        """
         density, moments, name = self._density(m), self.moments(), self._cuts.response.name
         possible = [family for family in ASSUMABLE if family != "weibull" or 1e-4 <= (moments.cov or 0) <= 1e3]
         return ShapeChoice(density, [assume(family, moments, name) for family in possible])
 
     def surrogate(self, form: str = "product") -> Surrogate:
-        """The distribution of the interpolated cuts put together, with no fit."""
+        """Find the distribution of the interpolated cuts put together, with no fit and no new run.
+
+        Parameters
+        ----------
+        form
+            "product", as published, or "sum". The product needs a response that is positive in every run.
+
+        Returns
+        -------
+        Surrogate
+            The distribution. Nothing tests the form itself; `checks` does that.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+        >>> round(float(study.input_grid().evaluate().surrogate("sum").cdf(10)), 3)  # Φ(-1)
+        0.159
+        """
         return Surrogate(self._surrogates, values.choice(form, "form", FORMS))
 
     def checks(self, form: str = "auto", *, below: Limits = None, above: Limits = None) -> CheckRuns:
-        """Run the model up to 8 more times, near the study's limits or those given here."""
+        """Run the model up to 8 more times, in the tails, to test the surrogate there.
+
+        Parameters
+        ----------
+        form
+            "product", "sum", or "auto" for the one that misses least.
+        below, above
+            A limit or a list of limits beyond which the response fails. If either is given, the study's limits are not
+            used.
+
+        Returns
+        -------
+        CheckRuns
+            The runs, their misses and the corrected distribution. They test only where they were made.
+
+        Raises
+        ------
+        InputError
+            If the results come from a run sheet that lacks these runs.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+        >>> study.input_grid().evaluate().checks(below=2).form
+        'sum'
+        """
         limits, settings = self._limits(below, above), Settings().changed({"form": form})
         with closing(self._runner):
             checks = run_checks(self._surrogates, self._runner, limits, settings.form)
@@ -135,7 +334,42 @@ class OutputGrid(Step, Keyed[str, "OutputGrid"]):
         refine: bool = False,
         refine_runs: int = 60,
     ) -> Failure:
-        """The probability at the study's limits or those given here, each with its verdict."""
+        """Find the probability of failure at each limit, with its verdict.
+
+        Parameters
+        ----------
+        below, above
+            A limit or a list of limits beyond which the response fails. If either is given, the study's limits are not
+            used.
+        form
+            "product", "sum", or "auto" to choose by evidence.
+        m
+            The fractional moments, 1 to 6, of the MaxEnt fit that is shown for comparison.
+        checks
+            Make up to 8 check runs, without which probabilities are unchecked.
+        refine
+            Spend more runs at each limit until its probability settles.
+        refine_runs
+            The most runs that refining may add at a limit.
+
+        Returns
+        -------
+        Failure
+            One `Probability` for each limit. Even `checked` does not rule out a failure mode that no run touched.
+
+        Raises
+        ------
+        InputError
+            If there is no limit, here or in the study.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+        >>> failure = study.input_grid().evaluate().failure(below=[0, 5])
+        >>> [round(entry.beta, 2) for entry in failure]  # (15 - limit) / 5
+        [3.0, 2.0]
+        """
         limits, chosen = (
             self._limits(below, above),
             Settings().changed({"form": form, "m": m, "refine_runs": refine_runs}),
@@ -153,7 +387,25 @@ class OutputGrid(Step, Keyed[str, "OutputGrid"]):
         return Document(*(self[name].table() for name in self))
 
     def table(self, full: bool | None = None) -> Table:
-        """With many inputs, one row an input; `full=True` gives every trial."""
+        """Each trial's result and weight, with each cut function's mean and mean square.
+
+        Parameters
+        ----------
+        full
+            True for one row a trial, and False for one row an input. None is True up to ten inputs.
+
+        Returns
+        -------
+        Table
+            To show or to export.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+        >>> len(study.input_grid().evaluate().table(full=True).rows)  # 2 × 5 + 1
+        11
+        """
         cuts = self._cuts
         if full is None:
             full = len(cuts.names) <= MOST_INPUTS_IN_FULL
@@ -192,6 +444,7 @@ class OutputGrid(Step, Keyed[str, "OutputGrid"]):
         return np.argsort(-self._cuts.central_moments(2, np.abs(self._cuts.changes).max() or 1), kind="stable").tolist()
 
     def explain(self) -> Document:
+        """The run at the cut point, and the mean and mean square of the cut that varies most."""
         if len(self) > 1:
             return Document(*(block for name in self for block in self[name].explain()))
         cuts, top, digits = self._cuts, self._ranking[0], self._digits
@@ -230,7 +483,24 @@ class OutputGrid(Step, Keyed[str, "OutputGrid"]):
         )
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """The cut functions that vary most."""
+        """Draw the cut functions that vary most: the runs, and the curves through them.
+
+        Parameters
+        ----------
+        ax
+            Matplotlib axes to draw on, or None for a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"a": md.Lognormal(2, cov=0.1), "b": md.Lognormal(3, cov=0.2)}, "a * b")
+        >>> ax = study.input_grid().evaluate().plot()
+        """
         cuts, drawn = self._cuts, self._ranking[:_MOST_CURVES]
         ax = figures.axes(ax, "Standard normal score of the varied input", cuts.response.heading)
         for colour, marker, index in zip(figures.COLOURS, "osD^vP<>", drawn, strict=False):

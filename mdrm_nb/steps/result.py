@@ -26,7 +26,32 @@ if TYPE_CHECKING:
 
 
 class Result(Step, Keyed[str, Answer]):
-    """`result["V"]` is one response's answer. `runs` counts distinct runs of the model."""
+    """What `Study.analyze` gives: a mapping from each response's name to its `Answer`.
+
+    Attributes
+    ----------
+    method : str
+        The method's name.
+    runs : int
+        The number of distinct runs of the model.
+    responses : mapping
+        The same answers by name.
+    comparison : Comparison or None
+        The other methods, if any were compared.
+    input_grid, output_grid
+        The grids, for mdrm and additive.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    >>> result = study.analyze()
+    >>> list(result), round(result["Y"].moments.std, 3), result.warnings  # √(4² + 3²)
+    (['Y'], 5.0, [])
+    >>> round(result.to_dict()["responses"]["Y"]["mean"], 3)
+    15.0
+    >>> moments, probabilities, working = result.table(), result.failure_table(), result.explain()
+    """
 
     # Of mdrm and additive; declared here so that an editor can complete them.
     input_grid: InputGrid
@@ -48,6 +73,7 @@ class Result(Step, Keyed[str, Answer]):
 
     @property
     def warnings(self) -> list[str]:
+        """Every doubt about the study, the runs and the probabilities. Read them before using a number."""
         own = [warning for estimate in self._estimates for warning in estimate.warnings]
         return [*self._findings.notes, *own, *(self.comparison.cautions(self.method) if self.comparison else [])]
 
@@ -55,7 +81,7 @@ class Result(Step, Keyed[str, Answer]):
         return {}
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain data for strict JSON. What does not apply is None."""
+        """The result as `mdrm-nb analyze --json` gives it: plain data, with None for what does not apply."""
         responses = {name: answer.to_dict() for name, answer in self.responses.items()}
         whole = {"method": self.method, "runs": self.runs, "warnings": self.warnings, "responses": responses}
         compared = {} if self.comparison is None else {"comparison": self.comparison.to_dict()}
@@ -82,10 +108,11 @@ class Result(Step, Keyed[str, Answer]):
         )
 
     def failure_table(self) -> Table:
+        """Every limit's probability, reliability index and verdict, with the reason and the advice."""
         return probability_table([(one.response, entry) for one in self._estimates for entry in one.failure])
 
     def summary(self) -> list[Block]:
-        """The tables that open a report."""
+        """Not public. The tables that open a report."""
         failure = [self.failure_table()] if any(one.failure for one in self._estimates) else []
         moments = [self.table()] if any(one.moments for one in self._estimates) else []
         return [*failure, *(block for answer in self.values() for block in answer.summary()), *moments]
@@ -100,7 +127,7 @@ class Result(Step, Keyed[str, Answer]):
         return ()
 
     def working(self) -> Document:
-        """The sections of a report, with their headings."""
+        """Not public. The sections of a report, with their headings."""
         sections = ((Heading(f"Response {name}"), *answer.working()) for name, answer in self.responses.items())
         return Document(*self._opening(), *(block for section in sections for block in section))
 
@@ -109,7 +136,33 @@ class Result(Step, Keyed[str, Answer]):
         return without_pictures(self.working())
 
     def plot(self, ax: Axes | None = None, kind: str | None = None, family: str | None = None) -> Axes:
-        """The plot of the only response."""
+        """Draw the only response, as its answer's `plot` does.
+
+        Parameters
+        ----------
+        ax
+            Matplotlib axes to draw on, or None for a new figure.
+        kind
+            "density", "cdf" or "exceedance"; for a simulation also "histogram" or "paper". None is the method's usual.
+        family
+            For a simulation's probability paper: "normal", "lognormal", "gumbel" or "weibull".
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+
+        Raises
+        ------
+        InputError
+            If there are several responses. Use `result[name].plot()`.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+        >>> ax = study.analyze().plot(kind="cdf")
+        """
         if len(self) > 1:
             raise InputError(f"there are several responses: {listed(self)}. Pick one, as in result[name].plot().")
         chosen = {key: value for key, value in {"kind": kind, "family": family}.items() if value is not None}

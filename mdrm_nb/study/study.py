@@ -33,6 +33,7 @@ from mdrm_nb.steps.gauss_points import GaussPoints
 from mdrm_nb.steps.input_grid import InputGrid
 from mdrm_nb.steps.keywords import known_keywords
 from mdrm_nb.steps.result import Result, present
+from mdrm_nb.steps.shared_help import shared_help
 from mdrm_nb.steps.sweep import Sweep
 from mdrm_nb.steps.variables import Variables
 from mdrm_nb.study import changes as dotted
@@ -49,20 +50,47 @@ class Study(View):
     Parameters
     ----------
     inputs
-        Names and their distributions: ours, or frozen continuous ones from `scipy.stats`.
+        Names and their distributions: ours, or continuous ones from `scipy.stats`.
     model
-        A formula, a dict of formulas by response, or a function whose parameters are named after the inputs,
-        constants and derived quantities. A function returns a number, or a dict for several responses.
+        A formula, a dict of formulas by response, or a function whose parameters are named after the inputs, constants
+        and derived quantities. A function returns a number, or a dict for several responses. With no model, the results
+        come from a run sheet: see `plan`.
     responses
-        For each response its `formula`, `unit`, `description`, `fails_below` and `fails_above`, as in a study file.
-    unit, fails_below, fails_above
-        The same for a study with one response.
+        Their names, or for each its `formula`, `unit`, `description`, `fails_below` and `fails_above`, as in a study
+        file. One unnamed response is called "Y".
+    constants
+        Names and their fixed values.
+    derived
+        Names and their formulas, worked out in order before the model.
     correlations
         Pearson correlations, like `{("fc", "d"): 0.3}`.
     method
-        Settings, like `{"points": 7, "scheme": "mean"}`.
+        The settings that `analyze` takes, like `{"name": "mdrm", "points": 7}`.
+    title, description
+        For the head of a report.
+    unit
+        Of the only response. It is a label; nothing is converted.
+    fails_below, fails_above
+        A limit or a list of limits beyond which the only response fails.
     vectorized
         True if the function takes arrays and returns one value for each element.
+
+    Raises
+    ------
+    InputError
+        If anything given is wrong. The message names the place and the mend.
+
+    Notes
+    -----
+    `definition` is not public.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    >>> round(study.analyze()["Y"].failure[0].beta, 2)  # (25 - 10) / √(4² + 3²)
+    3.0
+    >>> variables = study.variables()
     """
 
     def __init__(
@@ -98,7 +126,7 @@ class Study(View):
 
     @classmethod
     def from_tables(cls, tables: Mapping[str, Any], changes: Mapping[str, Any], folder: Path, origin: str) -> Study:
-        """From a study file's tables; for the package's own use. `origin` names the file in messages."""
+        """Not public. From a study file's tables; `origin` names the file in messages."""
         study = cls.__new__(cls)
         study._define(tables, changes, folder, origin)  # noqa: SLF001 (a second constructor)
         return study
@@ -115,14 +143,17 @@ class Study(View):
 
     @property
     def title(self) -> str:
+        """The title given, or else the file's name, or else "Study"."""
         return self.definition.title or Path(self._origin).stem or "Study"
 
     @property
     def inputs(self) -> Mapping[str, Distribution]:
+        """Each input's distribution, by name."""
         return MappingProxyType(self.definition.distributions)
 
     @property
     def constants(self) -> Mapping[str, float]:
+        """Each constant's value, by name."""
         return MappingProxyType(self.definition.model.constants)
 
     @property
@@ -146,23 +177,100 @@ class Study(View):
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
     def changed(self, changes: Mapping[str, Any]) -> Study:
-        """A new study with dotted keys of the study file changed, like `{"inputs.fc.mean": 35}`."""
+        """Make a new study that differs from this one.
+
+        Parameters
+        ----------
+        changes
+            New values by dotted key of the study file, like `{"inputs.fc.mean": 35, "method.points": 7}`.
+
+        Returns
+        -------
+        Study
+            The new study. This one stays as it was.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+        >>> study.changed({"inputs.R.mean": 30}).inputs["R"].mean, study.inputs["R"].mean
+        (30.0, 25.0)
+        """
         return self.from_tables(self._tables, changes, self._folder, self._origin)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the study as a study file."""
+        """Write the study as a study file.
+
+        Parameters
+        ----------
+        path
+            The TOML file. One that exists is replaced.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+        >>> study.save("margin.toml")
+        >>> md.load("margin.toml").hash == study.hash
+        True
+        """
         write_whole(
             Path(path), study_text(self._tables, self.inputs, self._folder, Path(path).resolve().parent).encode()
         )
 
     def variables(self) -> Variables:
+        """The first step: the inputs and their correlations, as `Variables`."""
         return Variables(self.definition.inputs)
 
     def gauss_points(self, points: int | None = None, scheme: str | None = None) -> GaussPoints:
+        """Find the Gauss points and weights that the grid uses.
+
+        Parameters
+        ----------
+        points, scheme
+            As for `input_grid`.
+
+        Returns
+        -------
+        GaussPoints
+            The step.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+        >>> study.gauss_points(points=3).table().to_dataframe()["Weight wⱼ"].round(4).tolist()  # 1/6, 2/3, 1/6
+        [0.1667, 0.6667, 0.1667]
+        """
         return self.input_grid(points, scheme).gauss_points()
 
     def input_grid(self, points: int | None = None, scheme: str | None = None) -> InputGrid:
-        """The runs to make. `points` and `scheme` default to the study's, and else to 5 and "median"."""
+        """Lay out the runs to make, without making them.
+
+        Parameters
+        ----------
+        points
+            Gauss points for each input, 2 to 30. None is the study's own, or else 5.
+        scheme
+            Where to cut: "median" or "mean". None is the study's own, or else "median".
+
+        Returns
+        -------
+        InputGrid
+            The step. Its `evaluate()` runs the model.
+
+        Raises
+        ------
+        InputError
+            If a parameter is epistemic, since there is then a grid for each of its values.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+        >>> study.input_grid(points=7).runs  # 2 × (7 - 1) + 1
+        13
+        """
         return InputGrid(
             self._design(points, scheme), self.definition.model, self.definition.responses, self.usual_store
         )
@@ -179,13 +287,57 @@ class Study(View):
         return Design(definition.inputs, chosen.point_count(), chosen.scheme)
 
     def with_results(self, sheet: str | os.PathLike[str]) -> Study:
-        """The same study with its results taken from a filled run sheet, in place of any model."""
+        """Make the same study with its results taken from a run sheet, in place of any model.
+
+        Parameters
+        ----------
+        sheet
+            A sheet that `plan` wrote, with the results filled in.
+
+        Returns
+        -------
+        Study
+            The new study. Only M-DRM can analyse it.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> import pandas
+        >>> study = md.Study({"X": md.Normal(10, 2)}, responses=["Y"])
+        >>> runs = pandas.read_csv(study.plan("filled.csv").path)
+        >>> runs.assign(Y=3 * runs["X"]).to_csv("filled.csv", index=False)
+        >>> round(study.with_results("filled.csv").analyze()["Y"].moments.std, 3)
+        6.0
+        """
         if not os.path.isfile(sheet):
             raise InputError(f"{sheet}: there is no such file. Check the run sheet's path.")
         return self.changed({"model.results": sheet})
 
     def plan(self, path: str | os.PathLike[str], results: str | os.PathLike[str] | None = None) -> Plan:
-        """Write the runs to make as .xlsx, .ods or .csv. To a filled sheet, at `path` or `results`, add check runs."""
+        """Write the runs to make as a run sheet, or add to a sheet the runs that it lacks.
+
+        Plan once for the grid, fill in the results, and plan again for the check runs. Entered results are never
+        overwritten.
+
+        Parameters
+        ----------
+        path
+            The sheet, ending in .xlsx, .ods or .csv. One that exists is added to.
+        results
+            A filled sheet to start from, if that is not the one at `path`.
+
+        Returns
+        -------
+        Plan
+            What was written, and how many rows wait for a result.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, responses=["margin"])
+        >>> study.plan("runs.csv").to_fill  # 2 × (5 - 1) + 1
+        9
+        """
 
         def check_points(sheet: Path) -> list[Array]:
             problem = self._problem({"results": sheet, "refine": False, "progress": False})
@@ -196,6 +348,7 @@ class Study(View):
         return write_plan(Path(path), source, self._design(None, None), self.definition.outputs, check_points)
 
     @known_keywords
+    @shared_help
     def analyze(
         self, method: str | None = None, *, results: str | os.PathLike[str] | None = None,
         points: int | None = None, scheme: str | None = None, form: str | None = None, m: int | None = None,
@@ -205,7 +358,38 @@ class Study(View):
         store: StorePath = None, jobs: int = 1, executor: Any = None, progress: Progress = True,
         compare: Sequence[str] | None = None, reference: str | None = None, name: str | None = None,
     ) -> Result:  # fmt: skip
-        """Every step at once. A setting that is None is the study's own."""
+        """Take every step of a method at once.
+
+        A setting that is None is the study's own, or else its default. One that changes nothing gets a warning.
+
+        Parameters
+        ----------
+        results
+            A filled run sheet to take the results from, in place of the model.
+        name
+            The study file's word for `method`, which wins over it.
+
+        Returns
+        -------
+        Result
+            Each response's answer by name, with `runs` and `warnings`. Read each probability's `verdict`: only mdrm and
+            monte-carlo test their own tails.
+
+        Raises
+        ------
+        InputError
+            If a setting is wrong.
+        AnalysisError
+            If the model fails, or the method can give no answer.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+        >>> answer = study.analyze(points=7)["Y"]
+        >>> round(answer.moments.std, 3), round(answer.failure[0].beta, 2), answer.failure[0].verdict
+        (5.0, 3.0, 'checked')
+        """
         problem = self._problem(locals())
         with closing(problem.runner):
             chosen = problem.settings
@@ -216,6 +400,7 @@ class Study(View):
         return present(comparison.leading(), comparison)
 
     @known_keywords
+    @shared_help
     def compare(
         self, methods: Sequence[str] | None = None, *, reference: str | None = None,
         points: int | None = None, scheme: str | None = None, form: str | None = None, m: int | None = None,
@@ -225,12 +410,41 @@ class Study(View):
         store: StorePath = None, jobs: int = 1, executor: Any = None, progress: Progress = True,
         compare: Sequence[str] | None = None, name: str | None = None,
     ) -> Comparison:  # fmt: skip
-        """Several methods, or all, side by side. Errors are against `reference`: Monte Carlo if it is among them."""
+        """Apply several methods, and set them side by side.
+
+        A setting that is None is the study's own, or else its default.
+
+        Parameters
+        ----------
+        methods
+            Their names, as for `analyze`. None is those that the study compares, or else all.
+        reference
+            The method to measure errors against. None is the study's own, else monte-carlo if it is among them, else
+            the first.
+        compare
+            The study file's word for `methods`, which wins over it.
+        name
+            Has no effect here.
+
+        Returns
+        -------
+        Comparison
+            Each method's result by name. A method that gives none has its reason in `refusals`.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+        >>> comparison = study.compare(["mdrm", "form"])
+        >>> [round(result["Y"].failure[0].beta, 2) for result in comparison.values()]
+        [3.0, 3.0]
+        """
         problem = self._problem(locals() | {"name": "compare", "compare": compare if methods is None else methods})
         with closing(problem.runner):
             return Comparison(apply_several(problem, {}))
 
     @known_keywords
+    @shared_help
     def sweep(
         self, key: str, values: Iterable[float], *, target: float | None = None, response: str | None = None,
         side: str | None = None, method: str | None = None, results: str | os.PathLike[str] | None = None,
@@ -241,9 +455,46 @@ class Study(View):
         store: StorePath = None, jobs: int = 1, executor: Any = None, progress: Progress = True,
         compare: Sequence[str] | None = None, reference: str | None = None, name: str | None = None,
     ) -> Sweep:  # fmt: skip
-        """The reliability index at each of `values` of the dotted `key`, and the value that reaches the index `target`.
+        """Find the reliability index at each of several values, and the value that reaches a target.
 
-        `response` and `side` ("below" or "above") pick the limit where the study has several.
+        The study is analysed afresh at each value. A setting that is None is the study's own, or else its default.
+
+        Parameters
+        ----------
+        key
+            The dotted key of the study file to vary, like "constants.k" or "inputs.R.mean".
+        values
+            The values to try. They are sorted, and repeats count once.
+        target
+            The reliability index to reach. It is sought only between the values given.
+        response, side
+            The response's name, and "below" or "above", to pick one limit where the study has several.
+        results
+            A filled run sheet to take the results from. Only a limit can then be swept.
+        name
+            The study file's word for `method`, which wins over it.
+        compare, reference
+            Have no effect here.
+
+        Returns
+        -------
+        Sweep
+            With `values`, `betas` and `design_value`.
+
+        Raises
+        ------
+        InputError
+            Unless exactly one limit matches.
+        AnalysisError
+            If no value gives a result.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+        >>> sweep = study.sweep("inputs.R.mean", [25, 35], target=4, method="form")
+        >>> round(sweep.design_value, 2)  # 10 + 4 × 5
+        30.0
         """
         arguments: dict[str, Any] = locals() | {"compare": []}
         on_sheet = isinstance(self.definition.model.solver, SheetSolver) or results is not None
@@ -261,6 +512,7 @@ class Study(View):
 
     @property
     def usual_store(self) -> Path | None:
+        """Not public."""
         solver = self.definition.model.solver
         return self._folder / f"{Path(self._origin).stem or 'study'}.runs" if solver and solver.external else None
 

@@ -22,7 +22,28 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Probability:
-    """`probability` is None where the method gives no number, and 0 beyond the range that it can resolve."""
+    """The probability of failure at one limit, with its verdict.
+
+    Attributes
+    ----------
+    probability : float or None
+        None where the method gives no number, and 0 beyond the range that it can resolve.
+
+    Notes
+    -----
+    `checked` does not rule out a failure mode that no run touched, and says nothing of whether the model or the inputs'
+    tails are right. `criterion`, `judgement` and `details` are not public.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    >>> entry = study.analyze()["Y"].failure[0]
+    >>> round(entry.probability, 5), round(entry.beta, 2), entry.verdict  # Φ(-15 / 5)
+    (0.00135, 3.0, 'checked')
+    >>> entry.to_dict()["side"]
+    'below'
+    """
 
     criterion: Limit
     probability: float | None
@@ -31,30 +52,36 @@ class Probability:
 
     @property
     def side(self) -> str:
+        """The side of the limit on which the response fails: "below" or "above"."""
         return self.criterion.side
 
     @property
     def limit(self) -> float:
+        """The limit, in the response's unit."""
         return self.criterion.value
 
     @property
     def beta(self) -> float | None:
-        """The reliability index, or None where the probability is 0 or 1."""
+        """The reliability index -Φ⁻¹(probability), or None where the probability is None, 0 or 1."""
         return None if self.probability in (None, 0, 1) else -float(special.ndtri(self.probability)) + 0.0
 
     @property
     def verdict(self) -> str:
+        """How far the number was tested: "checked", "unchecked" or "unreliable"."""
         return self.judgement.word
 
     @property
     def reason(self) -> str:
+        """The evidence for the verdict, in words."""
         return self.judgement.reason
 
     @property
     def advice(self) -> str:
+        """What to do about the verdict, or an empty string."""
         return self.judgement.advice
 
     def to_dict(self) -> dict[str, Any]:
+        """The entry under the keys that it has in the JSON, with those that its method adds."""
         keys = ("side", "limit", "probability", "beta", "verdict", "reason")
         return {**{key: getattr(self, key) for key in keys}, "advice": self.advice or None, **self.details}
 

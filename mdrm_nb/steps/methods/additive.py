@@ -20,11 +20,38 @@ from mdrm_nb.steps.saddlepoint import MomentAnswer
 
 
 class AdditiveResult(GridResult):
+    """The `Result` of univariate dimension reduction, which takes each response to be a sum of its cuts.
+
+    Attributes
+    ----------
+    covariance : ndarray
+        Of the responses, in their order.
+    input_grid, output_grid
+        The grids.
+
+    Notes
+    -----
+    Interactions between inputs are missed; the skewness suffers first.
+
+    References
+    ----------
+    Rahman and Xu (2004).
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> result = md.Study({"X": md.Normal(10, 2)}, {"once": "X", "thrice": "3 * X"}).analyze("additive")
+    >>> result.covariance.round(3).tolist()
+    [[4.0, 12.0], [12.0, 36.0]]
+    >>> table = result.covariance_table()
+    """
+
     def __init__(self, findings: GridFindings, comparison: Any) -> None:
         super().__init__(partial(_answer, findings.problem.runner), findings, comparison)
         self.covariance = frozen(covariance(findings))
 
     def covariance_table(self) -> Table:
+        """The covariance of each pair of responses."""
         rows: list[list[Cell]] = [
             [name, *map(significant, row)] for name, row in zip(self.responses, self.covariance, strict=True)
         ]

@@ -19,7 +19,29 @@ _MOST_ROWS_IN_REPORT, _MOST_INPUTS_IN_REPORT = 130, 10
 
 
 class CubatureResult(Result):
-    """`points` are in standard normal variables, one row a point."""
+    """The `Result` of a cubature formula or of bivariate reduction, whose moments are weighted sums of runs.
+
+    Attributes
+    ----------
+    points : ndarray
+        In standard normal variables, one row a point.
+    weights : ndarray
+        One for each point. Some may be negative.
+
+    Notes
+    -----
+    A cubature formula is exact for polynomials up to degree 5 in those variables. No run tests how near the model is to
+    one. `credit` names the rule's authors.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    >>> result = study.analyze("cubature-3")
+    >>> result.points.shape, round(float(result.weights.sum()), 6)  # 2 n² + 1 points
+    ((9, 2), 1.0)
+    >>> rule, runs = result.rule_table(), result.run_table()
+    """
 
     def __init__(self, findings: CubatureFindings, comparison: Any) -> None:
         super().__init__(_answer, findings, comparison)
@@ -27,6 +49,7 @@ class CubatureResult(Result):
         self.points, self.weights = self._rule.points.copy(), self._rule.weights.copy()
 
     def rule_table(self) -> Table:
+        """Each set of like points: their number, distance from the centre and weight."""
         rule = self._rule
         radii = np.round(np.linalg.norm(rule.points, axis=1), 9).tolist()
         weights = [float(f"{weight:.10g}") for weight in rule.weights]
@@ -42,6 +65,7 @@ class CubatureResult(Result):
         )
 
     def run_table(self) -> Table:
+        """Each point's weight, inputs and responses."""
         rule, inputs = self._rule, self._inputs
         values = np.column_stack([inputs.from_normal(rule.points), *(self._values[name] for name in self)]).tolist()
         rows: list[list[Cell]] = [

@@ -24,7 +24,34 @@ from mdrm_nb.wording import headed
 
 
 class DesignPoint(Step):
-    """One limit's nearest point of failure. It may be only the nearest in its neighbourhood."""
+    """One limit's nearest point of failure in standard normal variables, by FORM or SORM.
+
+    Attributes
+    ----------
+    event : str
+        The failure, such as "Y < 0".
+    converged : bool
+        If False, `beta`, `point` and `importance` raise an `AnalysisError` that says why.
+    curvatures : ndarray or None
+        Of the failure surface at the point, for SORM.
+
+    Notes
+    -----
+    It may be only the nearest in its neighbourhood.
+
+    References
+    ----------
+    Hasofer and Lind (1974); Rackwitz and Fiessler (1978); for SORM, Hohenbichler and Rackwitz (1988).
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    >>> found = study.analyze("form")["Y"].design_points[0]
+    >>> round(found.beta, 3), round(found.point["R"], 3), round(found.importance["R"], 3)  # 25 - 3 × 0.8 × 4
+    (3.0, 15.4, 0.64)
+    >>> table, search, working = found.table(), found.iteration_table(), found.explain()
+    """
 
     def __init__(self, nearest: NearestPoint, response: Response) -> None:
         self._nearest, self._descent, self._inputs = nearest, nearest.descent, nearest.inputs
@@ -42,10 +69,12 @@ class DesignPoint(Step):
 
     @property
     def beta(self) -> float:
+        """FORM's reliability index: the point's distance from the origin, negative if the origin fails."""
         return self._found.last.beta
 
     @property
     def point(self) -> dict[str, float]:
+        """Each input's value at the design point, in its own unit."""
         return self._found.point
 
     @property
@@ -54,6 +83,7 @@ class DesignPoint(Step):
         return self._found.importance
 
     def table(self) -> Table:
+        """Each input's value, score, direction and importance; or the search, if it did not converge."""
         if not self.converged:
             return self.iteration_table()
         rows: list[list[Cell]] = [
@@ -73,6 +103,7 @@ class DesignPoint(Step):
         )
 
     def iteration_table(self) -> Table:
+        """Each iteration of the search: its distance, margin, slope and index."""
         rows: list[list[Cell]] = [
             [
                 k,
@@ -87,6 +118,7 @@ class DesignPoint(Step):
         return Table(f"Search for the design point of {self.event}", columns, rows, note=self._descent.fault)
 
     def explain(self) -> Document:
+        """The index and FORM's probability, and for SORM the correction for curvature."""
         if not self.converged:
             return Document(f"{self._descent.fault} There is no result for {self.event}.")
         last, first = self._found.last, latex.scientific(wording.probability(special.ndtr(-self.beta), 4))
@@ -125,7 +157,24 @@ class DesignPoint(Step):
         ]
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """The largest importance factors."""
+        """Draw the largest importance factors as bars.
+
+        Parameters
+        ----------
+        ax
+            Matplotlib axes to draw on, or None for a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+        >>> ax = study.analyze("form")["Y"].design_points[0].plot()
+        """
         names, shares = zip(*sorted(self.importance.items(), key=lambda item: item[1])[-12:], strict=True)
         ax = figures.axes(ax, f"Importance α² for {self.event}")
         labels = [figures.literal(name, figures.NAME_WIDTH) for name in names]
@@ -135,6 +184,23 @@ class DesignPoint(Step):
 
 
 class FormAnswer(Answer):
+    """One response by FORM or SORM, which give probabilities but no moments or distribution.
+
+    Attributes
+    ----------
+    design_points : list of DesignPoint
+        One for each limit.
+    failure : sequence of Probability
+        One for each limit. They are at best `unchecked`.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    >>> round(study.analyze("sorm")["Y"].failure[0].probability, 5)  # Φ(-3)
+    0.00135
+    """
+
     def __init__(self, estimate: FirstOrderEstimate) -> None:
         super().__init__(estimate)
         self.design_points = [DesignPoint(nearest, estimate.response) for nearest in estimate.nearest]
@@ -149,7 +215,26 @@ class FormAnswer(Answer):
         return Document(*parts or [f"{self._response.name} has no limit, so this method has nothing to say of it."])
 
     def plot(self, ax: Axes | None = None, kind: str = "density") -> Axes:
-        """The importance factors of the first limit."""
+        """Draw the importance factors of the first limit.
+
+        Parameters
+        ----------
+        ax
+            Matplotlib axes to draw on, or None for a new figure.
+        kind
+            Has no effect, since there is no distribution to draw.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+        >>> ax = study.analyze("form")["Y"].plot()
+        """
         return self.design_points[0].plot(ax) if self.design_points else super().plot(ax, kind)
 
 

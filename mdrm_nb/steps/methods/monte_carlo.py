@@ -17,7 +17,26 @@ from mdrm_nb.wording import headed
 
 
 class SimulatedAnswer(Answer):
-    """Statistics are over the trials that gave a number. Intervals are at 95%."""
+    """One response by Monte Carlo. Statistics are over the trials that gave a number.
+
+    Attributes
+    ----------
+    moments, distribution, failure
+        Those of the sample.
+    samples, failed : int
+        The number of trials, and of those that gave no number.
+    mean_interval, std_interval : tuple of float
+        At 95%. They are those of crude sampling, and usually too wide for the other kinds.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    >>> answer = study.analyze("monte-carlo", samples=4096, sampling="sobol")["Y"]
+    >>> answer.samples, answer.failed, round(answer.moments.mean, 1)
+    (4096, 0, 15.0)
+    >>> table, working = answer.table(), answer.explain()
+    """
 
     moments: MomentValues
     distribution: Sample
@@ -32,6 +51,7 @@ class SimulatedAnswer(Answer):
         return {key: getattr(self, key) for key in ("samples", "failed", "mean_interval", "std_interval")}
 
     def table(self) -> Table:
+        """The mean, standard deviation and probabilities, each with its 95% interval."""
         moments, unit = self.moments, self._response.unit
         rows: list[list[Cell]] = [
             [
@@ -51,6 +71,7 @@ class SimulatedAnswer(Answer):
         return Table(f"Simulation of {self._response.name}", columns, rows, note=note).without_empty_columns()
 
     def explain(self) -> Document:
+        """The error of the mean, the first probability, and the trials that it needs."""
         good, std = self.samples - self.failed, self.moments.std
         parts: list[Block | str] = [
             "The error of a simulated mean falls only as the square root of the number of trials:",
@@ -85,7 +106,28 @@ class SimulatedAnswer(Answer):
         return [Picture(self.plot, f"Histogram of {name}"), paper, *super()._pictures()[1:]]
 
     def plot(self, ax: Axes | None = None, kind: str = "histogram", family: str = "normal") -> Axes:
-        """`kind` is "histogram", "cdf", "exceedance" or "paper", of a normal, lognormal, gumbel or weibull."""
+        """Draw the sample.
+
+        Parameters
+        ----------
+        ax
+            Matplotlib axes to draw on, or None for a new figure.
+        kind
+            "histogram" (or "density"), "cdf", "exceedance", or "paper" for probability paper.
+        family
+            The family that is a straight line on the paper: "normal", "lognormal", "gumbel" or "weibull".
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"a": md.Lognormal(2, cov=0.1), "b": md.Lognormal(3, cov=0.2)}, "a * b")
+        >>> ax = study.analyze("monte-carlo", samples=1000)["Y"].plot(kind="paper", family="lognormal")
+        """
         if kind in ("histogram", "density"):
             return self.distribution.histogram(ax)
         return self.distribution.paper(ax, family) if kind == "paper" else self._draw(ax, kind)

@@ -19,7 +19,35 @@ from mdrm_nb.steps.sensitivity import Sensitivity
 
 
 class MdrmAnswer(Answer):
-    """Moments and indices are in the chosen `form`. MaxEnt is always the product form's, as published."""
+    """One response by M-DRM, with every step on the way.
+
+    Attributes
+    ----------
+    form : str
+        "product" or "sum". The moments, indices and surrogate are in this form.
+    output_grid, moments, sensitivity, surrogate, failure
+        The steps, each with `table()` and `explain()`.
+    maxent : MaxEnt or None
+        Always the product form's, as published. None where there is no fit.
+    checks : CheckRuns or None
+        None if no check run was made.
+    distribution
+        The surrogate's, corrected by any check runs. Refinement does not change it.
+
+    References
+    ----------
+    Zhang and Pandey (2013), after Balomenos (2015). The surrogate's distribution and the check runs are this package's
+    own.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"a": md.Lognormal(2, cov=0.1), "b": md.Lognormal(3, cov=0.2)}, "a * b")
+    >>> answer = study.analyze()["Y"]
+    >>> answer.form, round(answer.moments.mean, 3)
+    ('product', 6.0)
+    >>> table = answer.table()
+    """
 
     moments: Moments
     failure: Failure
@@ -55,6 +83,7 @@ class MdrmAnswer(Answer):
         return self.failure.plot(ax, kind)
 
     def table(self) -> Table:
+        """The moments, in the chosen form."""
         return self.moments.table()
 
     def working(self) -> Document:
@@ -122,7 +151,7 @@ class MdrmAnswer(Answer):
 
 
 class GridResult(Result):
-    """Of a method that runs a grid."""
+    """Not public. Of a method that runs a grid."""
 
     def __init__(self, answer: Callable[[Any], Answer], findings: GridFindings, comparison: Any) -> None:
         super().__init__(answer, findings, comparison)
@@ -132,6 +161,24 @@ class GridResult(Result):
 
 
 class MdrmResult(GridResult):
+    """The `Result` of M-DRM: a mapping from each response's name to its `MdrmAnswer`.
+
+    Attributes
+    ----------
+    method, runs, responses, comparison
+        As for every `Result`. `runs` includes the check runs and any refinement.
+    input_grid, output_grid
+        The grids, which all responses share.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    >>> result = study.analyze()
+    >>> result.input_grid.runs, round(result["Y"].failure[0].beta, 2)  # 2 × (5 - 1) + 1, and 15 / 5
+    (9, 3.0)
+    """
+
     def _extras(self) -> dict[str, Any]:
         return {"points": self._design.points, "scheme": self._design.scheme, "grid_runs": self._design.run_count}
 

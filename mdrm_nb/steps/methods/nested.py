@@ -24,7 +24,26 @@ _MOST_SHOWN, _LEAST_WEIGHT_DRAWN = 100, 1e-4
 
 
 class NestedAnswer(Answer):
-    """`moments` and each `probability` average over what is not known; `bounds` shows how much that matters."""
+    """One response of a study with epistemic parameters, by a whole analysis at each of their values.
+
+    Attributes
+    ----------
+    moments, failure
+        Averaged over what is not known. `bounds` shows how much that matters.
+    aleatory_std, epistemic_std : float
+        The spread that would remain were the parameters known, and that of the mean. Their squares sum to the variance.
+    distribution
+        The mean of the family, or None where the method gives none.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"X": md.Normal(md.Normal(15, 3), 4)}, "X", fails_below=0)
+    >>> answer = study.analyze()["Y"]
+    >>> round(answer.aleatory_std, 3), round(answer.epistemic_std, 3), round(answer.moments.std, 3)
+    (4.0, 3.0, 5.0)
+    >>> table, bounds, working = answer.table(), answer.bounds_table(), answer.explain()
+    """
 
     moments: MomentValues
 
@@ -55,6 +74,7 @@ class NestedAnswer(Answer):
         return {"aleatory_std": self.aleatory_std, "epistemic_std": self.epistemic_std}
 
     def table(self) -> Table:
+        """The inner analyses, up to 100: their parameters, weights, moments and probabilities."""
         ensemble, response = self._ensemble, self._response
         rows: list[list[Cell]] = [
             [
@@ -84,6 +104,7 @@ class NestedAnswer(Answer):
         )
 
     def bounds_table(self) -> Table:
+        """Each limit's mean probability between its 5% and 95% bounds."""
         rows = [
             [self._response.event(e.criterion), *map(resolved, (low, e.probability, high))]
             for e, (low, high) in zip(self.failure, self.bounds, strict=True)
@@ -100,6 +121,7 @@ class NestedAnswer(Answer):
         return [self.bounds_table()] if self.failure else []
 
     def explain(self) -> Document:
+        """The mean of the means, and the aleatory and epistemic parts of the variance."""
         ensemble, unit = self._ensemble, self._response.unit
         heaviest = np.argsort(-ensemble.weights, kind="stable")
         terms = [rf"{latex.factor(ensemble.weights[k], 4)} \times {latex.factor(ensemble.means[k])}" for k in heaviest]
@@ -150,7 +172,26 @@ class NestedAnswer(Answer):
         return figures.legend(ax)
 
     def plot(self, ax: Axes | None = None, kind: str = "exceedance") -> Axes:
-        """The family of curves. `kind` is "exceedance", "cdf" or "density"."""
+        """Draw the family of curves, one for each outer point.
+
+        Parameters
+        ----------
+        ax
+            Matplotlib axes to draw on, or None for a new figure.
+        kind
+            "density", "cdf" or "exceedance".
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"X": md.Normal(md.Normal(15, 3), 4)}, "X", fails_below=0)
+        >>> ax = study.analyze(points=3)["Y"].plot(kind="cdf")
+        """
         return self._draw(ax, kind)
 
 

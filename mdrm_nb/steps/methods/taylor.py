@@ -14,6 +14,26 @@ from mdrm_nb.steps.result import Result
 
 
 class TaylorAnswer(Answer):
+    """One response by a Taylor series about the means.
+
+    Attributes
+    ----------
+    first_order : MomentValues
+        The mean and standard deviation from the slopes alone.
+    second_order : MomentValues or None
+        The same with the curvatures. None for `order=1`.
+    distribution : Assumed
+        A normal distribution, so the probabilities are wrong where the response is not normal.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> answer = md.Study({"X": md.Normal(3, 1)}, "X^2").analyze("taylor")["Y"]
+    >>> round(answer.first_order.mean, 3), round(answer.second_order.mean, 3)  # 3², and 3² + 1²
+    (9.0, 10.0)
+    >>> table, slopes, working = answer.table(), answer.derivative_table(), answer.explain()
+    """
+
     def __init__(self, estimate: TaylorEstimate) -> None:
         super().__init__(estimate)
         self.first_order, self.second_order = estimate.first_order, estimate.second_order
@@ -25,6 +45,7 @@ class TaylorAnswer(Answer):
         return {key: one and {"mean": one.mean, "std": one.std} for key, one in orders.items()}
 
     def table(self) -> Table:
+        """The mean and standard deviation to each order."""
         orders = {"First": self.first_order, "Second": self.second_order}
         rows: list[list[Cell]] = [
             [name, significant(one.mean, digits_of(one)), significant(one.std)] for name, one in orders.items() if one
@@ -32,6 +53,7 @@ class TaylorAnswer(Answer):
         return Table(f"Taylor moments of {self._response.heading}", ["Order", "Mean", "Standard deviation"], rows)
 
     def derivative_table(self) -> Table:
+        """Each input's slope at the means, and to second order its curvature."""
         stds = self._inputs.stds
         rows: list[list[Cell]] = [
             [
@@ -46,6 +68,7 @@ class TaylorAnswer(Answer):
         return Table(f"Derivatives of {self._response.name} at the means", columns, rows).without_empty_columns()
 
     def explain(self) -> Document:
+        """The variance from the slopes, and what the curvatures add to it and to the mean."""
         first, second, unit = self.first_order, self.second_order, self._response.unit
         h0, shared = latex.num(first.mean, digits_of(first)), self._inputs.pearson_matrix() @ self._slopes
         terms = latex.series(
