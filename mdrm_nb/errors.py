@@ -13,11 +13,31 @@ class MdrmError(Exception):
 
 
 class InputError(MdrmError, ValueError):
-    """Something the user gave is wrong. The message names the place and the mend."""
+    """Something the user gave is wrong. The message names the place and the mend. It is a `ValueError`.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> try:
+    ...     md.Normal(31, -3)
+    ... except md.InputError as error:
+    ...     print("std" in str(error))
+    True
+    """
 
 
 class AnalysisError(MdrmError, RuntimeError):
-    """The input is well formed, but the model or the method cannot give an answer."""
+    """The input is well formed, but the model or the method cannot give an answer. It is a `RuntimeError`.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> try:
+    ...     md.Study({"X": md.Normal(0, 1)}, "log(X)").analyze()
+    ... except md.AnalysisError:
+    ...     print("The model fails where X is not positive.")
+    The model fails where X is not positive.
+    """
 
 
 class NoSpread(AnalysisError):

@@ -17,13 +17,56 @@ class _Prompt(Text):
 
 
 def answer_key(answer: float, tolerance: float = 0.01) -> str:
-    """The key for `check`. `tolerance` is relative. A key hides the answer from a glance, not from a search."""
+    """Make the key with which `check` marks an exercise.
+
+    Parameters
+    ----------
+    answer
+        The right number, which is kept to six figures.
+    tolerance
+        The relative error to allow; absolute if the answer is 0.
+
+    Returns
+    -------
+    str
+        The key. It hides the answer from a glance, not from a search, so do not grade with it.
+
+    Examples
+    --------
+    >>> from mdrm_nb import course
+    >>> course.check(3.1, course.answer_key(3, tolerance=0.05))
+    Right.
+    """
     text = f"{values.real(answer, 'answer'):.6g} {values.positive(tolerance, 'tolerance'):g}"
     return base64.urlsafe_b64encode(text.encode()).decode().rstrip("=")
 
 
 def check(answer: object, key: str) -> Block:
-    """Say whether `answer` is the number behind `key`, and if not which way it is off."""
+    """Say whether an answer is right, and if not which way it is off.
+
+    Parameters
+    ----------
+    answer
+        The reader's number, or None for a prompt to give one.
+    key
+        From `answer_key`.
+
+    Returns
+    -------
+    Block
+        The message, to show as a cell's last line.
+
+    Raises
+    ------
+    InputError
+        If `key` is not a key.
+
+    Examples
+    --------
+    >>> from mdrm_nb import course
+    >>> course.check(-3, course.answer_key(3))
+    Warning: Not yet: -3 is too small. Check the sign.
+    """
     try:
         expected, tolerance = map(float, base64.urlsafe_b64decode(key + "==").split())
     except ValueError:

@@ -30,7 +30,33 @@ def lines(
     log: str = "",
     points: Mapping[str, tuple[ArrayLike, ArrayLike]] | None = None,
 ) -> Axes:
-    """Labelled curves and points. `log` is "x", "y" or "xy"."""
+    """Draw labelled curves and points.
+
+    Parameters
+    ----------
+    ax
+        Matplotlib axes to draw on, or None for a new figure.
+    x
+        The values along the horizontal axis, which all curves share.
+    curves
+        Labels, and each curve's values at `x`.
+    x_label, y_label
+        Plain text for the axes.
+    log
+        The logarithmic axes: "x", "y" or "xy".
+    points
+        Labels and their (x, y) values, for up to three sets of markers.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> from mdrm_nb import course
+    >>> ax = course.pictures.lines(None, [1, 2, 3], {"Square": [1, 4, 9]}, "x", "y", log="xy")
+    """
     ax = figures.axes(ax, x_label, y_label)
     for index, (label, y) in enumerate(curves.items()):
         ax.plot(x, y, figures.DASHES[index % 4], color=figures.COLOURS[index % 8], label=figures.literal(label))
@@ -50,7 +76,33 @@ def distributions(
     below: float | None = None,
     above: float | None = None,
 ) -> Axes:
-    """Overlay distributions, ours or SciPy's, as a "density", "cdf" or "exceedance". The first sets the range."""
+    """Draw distributions over one another.
+
+    Parameters
+    ----------
+    ax
+        Matplotlib axes to draw on, or None for a new figure.
+    curves
+        Labels and their distributions, ours or SciPy's. The first sets the range of a tail.
+    label
+        Plain text for the horizontal axis.
+    kind
+        "density", "cdf" or "exceedance".
+    below, above
+        Limits to mark.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> from mdrm_nb import course
+    >>> curves = {"Normal": md.Normal(100, 20), "Gumbel": md.Gumbel(100, 20)}
+    >>> ax = course.pictures.distributions(None, curves, "Load", "exceedance", above=180)
+    """
     return plot_curves(curves, Response(label, limits=read_limits(below, above)), kind, ax)
 
 
@@ -65,7 +117,29 @@ def _plane(low: Sequence[float], high: Sequence[float]) -> tuple[Array, Array, A
 
 
 def true_and_approximate(ax: Axes | None, study: Study, form: str) -> Axes:
-    """For a cheap model of two inputs: its contours, those of the product or sum of its cuts, and the grid's runs."""
+    """Draw a model's contours, those of the product or sum of its cuts, and the grid's runs.
+
+    Parameters
+    ----------
+    ax
+        Matplotlib axes to draw on, or None for a new figure.
+    study
+        With two inputs and a cheap model, which is run thousands of times. Its first response is drawn.
+    form
+        "product" or "sum".
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> from mdrm_nb import course
+    >>> study = md.Study({"a": md.Lognormal(2, cov=0.1), "b": md.Lognormal(3, cov=0.2)}, "a * b")
+    >>> ax = course.pictures.true_and_approximate(None, study, "sum")
+    """
     grid, inputs = study.input_grid(), study.definition.inputs
     low, high = inputs.from_normal(np.array([[-3.2, -3.2], [3.2, 3.2]]))
     x, y, points = _plane(list(low), list(high))
@@ -86,7 +160,29 @@ def true_and_approximate(ax: Axes | None, study: Study, form: str) -> Axes:
 
 
 def failure_region(ax: Axes | None, study: Study, marks: Mapping[str, Sequence[Mapping[str, float]]]) -> Axes:
-    """For a cheap model of two inputs: where it fails, in standard normal variables, with labelled sets of points."""
+    """Draw where a model fails, in standard normal variables.
+
+    Parameters
+    ----------
+    ax
+        Matplotlib axes to draw on, or None for a new figure.
+    study
+        With two inputs and a cheap model, which is run thousands of times. Its first response is drawn.
+    marks
+        Labels and their lists of points, for up to two sets. A point gives each input's value by name.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> from mdrm_nb import course
+    >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    >>> ax = course.pictures.failure_region(None, study, {"Design point": [{"R": 15.4, "S": 15.4}]})
+    """
     inputs, response = study.definition.inputs, next(iter(study.definition.responses.values()))
     ax = figures.axes(ax, *(f"Normal score of {name}" for name in inputs.names))
     x, y, u = _plane([-5.5, -5.5], [5.5, 5.5])
@@ -104,7 +200,31 @@ def failure_region(ax: Axes | None, study: Study, marks: Mapping[str, Sequence[M
 
 
 def scatter(ax: Axes | None, study: Study, first: str, second: str, count: int = 1500) -> Axes:
-    """Random values of two inputs, with those that fail marked."""
+    """Draw random values of two inputs, marking those at which the first response fails.
+
+    Parameters
+    ----------
+    ax
+        Matplotlib axes to draw on, or None for a new figure.
+    study
+        With a cheap model.
+    first, second
+        The inputs' names, for the horizontal and the vertical axis.
+    count
+        The number of trials. The seed is fixed.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> from mdrm_nb import course
+    >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    >>> ax = course.pictures.scatter(None, study, "R", "S", count=500)
+    """
     inputs, response = study.definition.inputs, next(iter(study.definition.responses.values()))
     points = inputs.sample(count, np.random.default_rng(0))
     values, fails = _response_at(study, points), np.zeros(count, dtype=bool)
@@ -118,7 +238,29 @@ def scatter(ax: Axes | None, study: Study, first: str, second: str, count: int =
 
 
 def estimates(ax: Axes | None, intervals: Sequence[tuple[float, float, float]], truth: float, y_label: str) -> Axes:
-    """Repeated estimates, each as (estimate, low, high), against the true value."""
+    """Draw repeated estimates, with their 95% intervals, against the true value.
+
+    Parameters
+    ----------
+    ax
+        Matplotlib axes to draw on, or None for a new figure.
+    intervals
+        Each is (estimate, low, high).
+    truth
+        The true value.
+    y_label
+        Plain text for the vertical axis.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> from mdrm_nb import course
+    >>> ax = course.pictures.estimates(None, [(0.9, 0.7, 1.1), (1.2, 0.9, 1.5)], 1.0, "Mean")
+    """
     ax = figures.axes(ax, "Repeat, each with another seed", y_label)
     middle, low, high = np.transpose(intervals)
     places = np.arange(1, len(middle) + 1)
@@ -137,7 +279,30 @@ def estimates(ax: Axes | None, intervals: Sequence[tuple[float, float, float]], 
 
 
 def weighted_points(ax: Axes | None, points: Array, weights: Array) -> Axes:
-    """A rule's points in the plane of the first two inputs, with areas in proportion to their weights."""
+    """Draw a rule's points in the plane of the first two inputs, with areas that show their weights.
+
+    Parameters
+    ----------
+    ax
+        Matplotlib axes to draw on, or None for a new figure.
+    points
+        An array in standard normal variables, one row a point.
+    weights
+        An array with one for each point.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> from mdrm_nb import course
+    >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    >>> result = study.analyze("cubature-3")
+    >>> ax = course.pictures.weighted_points(None, result.points, result.weights)
+    """
     ax = figures.axes(ax, "Normal score of the first input", "Normal score of the second")
     for chosen, colour, label in (
         (weights > 0, figures.BLUE, "Positive weight"),
@@ -159,7 +324,28 @@ def weighted_points(ax: Axes | None, points: Array, weights: Array) -> Axes:
 
 
 def quadrature(ax: Axes | None, function: Callable[[Array], Array], points: Array, weights: Array) -> Axes:
-    """A function of a standard normal variable, and the polynomial through its Gauss points."""
+    """Draw a function of a standard normal variable, and the polynomial through its Gauss points.
+
+    Parameters
+    ----------
+    ax
+        Matplotlib axes to draw on, or None for a new figure.
+    function
+        It takes an array and returns one.
+    points, weights
+        The rule's, as arrays.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> from mdrm_nb import course
+    >>> import numpy as np
+    >>> ax = course.pictures.quadrature(None, np.exp, np.array([-1.0, 1.0]), np.array([0.5, 0.5]))
+    """
     z = np.linspace(-4, 4, 300)
     through = np.polynomial.Polynomial.fit(points, function(points), len(points) - 1)
     ax = lines(ax, z, {"Function": function(z), "Polynomial through the points": through(z)}, "z", "Value")

@@ -1,7 +1,6 @@
 """Sketches of the worked examples. Each function returns a picture."""
 
 from collections.abc import Callable
-from functools import wraps
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,17 @@ from mdrm_nb.display.figures import BLUE, GREY, ORANGE, RED, Axes, Picture
 
 Point = tuple[float, float]
 _CONCRETE, _STEEL, _SOIL = "#d9d9d9", "#c4d0db", "#ead9b5"
+_HELP = """
+Returns
+-------
+Picture
+    The sketch with its caption, to show as a cell's last line.
+
+Examples
+--------
+>>> from mdrm_nb import course
+>>> picture = course.sketches.{}()
+"""
 
 
 def _sketch(draw: Callable[[Axes], None]) -> Callable[[], Picture]:
@@ -21,10 +31,12 @@ def _sketch(draw: Callable[[Axes], None]) -> Callable[[], Picture]:
         ax.margins(0.06, 0.14)
         ax.set_axis_off()
 
-    @wraps(draw)
     def picture() -> Picture:
         return Picture(framed, (draw.__doc__ or "").rstrip("."), (6.0, 2.3))
 
+    # Not `functools.wraps`, which would show the drawing's `ax` as a parameter of the sketch.
+    picture.__name__ = picture.__qualname__ = draw.__name__
+    picture.__doc__ = f"{draw.__doc__}\n{_HELP.format(draw.__name__)}"
     return picture
 
 

@@ -10,7 +10,32 @@ from mdrm_nb.wording import number
 
 
 def table(title: str, columns: Sequence[str], rows: Iterable[Iterable[Any]], note: str = "", digits: int = 5) -> Table:
-    """Any rows of numbers and text, in the style of the steps' own tables."""
+    """Make a table in the style of the steps' own.
+
+    Parameters
+    ----------
+    title
+        Plain text to go above it.
+    columns
+        The headings.
+    rows
+        Each has a number, text or None for each column.
+    note
+        Plain text to go below it.
+    digits
+        The significant figures to show. Exports keep them all.
+
+    Returns
+    -------
+    Table
+        To show or to export.
+
+    Examples
+    --------
+    >>> from mdrm_nb import course
+    >>> course.table("Squares", ["x", "x²"], [[x, x**2] for x in (2, 3)]).rows
+    [[2, 4], [3, 9]]
+    """
 
     def cell(value: Any) -> Cell:
         value = value.item() if isinstance(value, np.generic) else value
@@ -26,7 +51,27 @@ def _figures(value: float, digits: int) -> str:
 
 
 def against_print(title: str, rows: Iterable[tuple[str, float, float, str]]) -> Table:
-    """Rows of (quantity, our value, printed value, the reason for any difference)."""
+    """Set our figures beside those that a source prints.
+
+    Parameters
+    ----------
+    title
+        Plain text to go above the table.
+    rows
+        Each is (quantity, our value, printed value, the reason for any difference). A printed value cannot be 0.
+
+    Returns
+    -------
+    Table
+        With each difference as a percentage of the printed value.
+
+    Examples
+    --------
+    >>> from mdrm_nb import course
+    >>> table = course.against_print("Beam", [("Mean", 102.0, 100.0, "The source rounds.")])
+    >>> table.to_dataframe()["Difference (%)"].tolist()
+    [2.0]
+    """
     cells: list[list[Cell]] = [
         [
             name,

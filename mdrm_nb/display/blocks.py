@@ -20,10 +20,12 @@ NO_MATHS = "tex2jax_ignore mathjax_ignore"
 
 class Block(ABC):
     @abstractmethod
-    def as_html(self) -> str: ...
+    def as_html(self) -> str:
+        """Not public."""
 
     @abstractmethod
-    def as_data(self) -> list[dict[str, Any]]: ...
+    def as_data(self) -> list[dict[str, Any]]:
+        """Not public."""
 
     @abstractmethod
     def __str__(self) -> str: ...
@@ -116,7 +118,21 @@ class Equation(Block):
 
 
 class Document(Block):
-    """Blocks in order. A plain string is a paragraph, and None is left out."""
+    """Several things shown in order, as one cell's output. `explain()` returns one.
+
+    Parameters
+    ----------
+    *parts
+        Tables, steps, pictures and other documents. A string is a paragraph of plain text, and None is left out.
+
+    Examples
+    --------
+    >>> from mdrm_nb import course
+    >>> print(course.Document("First.", None, "Second."))
+    First.
+    <BLANKLINE>
+    Second.
+    """
 
     def __init__(self, *parts: Block | str | None) -> None:
         self.blocks = tuple(Text(part) if isinstance(part, str) else part for part in parts if part is not None)

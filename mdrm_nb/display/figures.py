@@ -58,7 +58,23 @@ def legend(ax: Axes, **options: Any) -> Axes:
 
 @dataclass(frozen=True, repr=False)
 class Picture(Block):
-    """A captioned figure, drawn by a function of the axes."""
+    """A captioned figure, for a notebook and its report.
+
+    Parameters
+    ----------
+    draw
+        A function that draws on the Matplotlib axes that it is given. It is called when the picture is first shown.
+    caption
+        Plain text to go under it.
+    size
+        Width and height, in inches.
+
+    Examples
+    --------
+    >>> from mdrm_nb import course
+    >>> print(course.Picture(lambda ax: ax.plot([0, 1, 2], [0, 1, 4]), "A parabola"))
+    [Figure: A parabola]
+    """
 
     draw: Callable[[Axes], object]
     caption: str
@@ -66,6 +82,7 @@ class Picture(Block):
 
     @cached_property
     def svg(self) -> str:
+        """Not public."""
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             drawn = self._drawn("path")

@@ -32,7 +32,15 @@ class _SealedOnceMade(ABCMeta):
 
 
 class Step(View, metaclass=_SealedOnceMade):
-    """An immutable result that shows itself as its table."""
+    """An immutable result that shows itself as its table. Only the package makes steps.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    >>> step = study.variables()
+    >>> table, working = step.table(), step.explain()
+    """
 
     def __setattr__(self, name: str, value: object) -> None:
         if "_sealed" in vars(self):

@@ -49,10 +49,29 @@ def percent(fraction: float | None) -> Cell:
 
 @dataclass(frozen=True, repr=False)
 class Table(Block):
-    """Rows of numbers and text under a title.
+    """Rows of numbers and text under a title, from a step's `table()`. It shows rounded figures and keeps whole ones.
 
-    With `grouped`, the first column labels runs of rows and shows once a run. `marked` holds the
-    (row, column) of highlighted cells. The first `key_columns` columns repeat when a page splits a wide table.
+    Attributes
+    ----------
+    title, note : str
+        The text above and below it.
+    columns : sequence of str
+        The headings.
+    rows : sequence of sequences
+        Numbers, text, or None for an empty cell.
+    grouped, marked, key_columns
+        Not public. With `grouped`, the first column labels runs of rows and shows once a run. `marked` holds the (row,
+        column) of highlighted cells. The first `key_columns` columns repeat when a page splits a wide table.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    >>> table = study.variables().table()
+    >>> table.to_dataframe()["Mean"].tolist()
+    [25.0, 10.0]
+    >>> "toprule" in table.to_latex()
+    True
     """
 
     title: str
@@ -64,12 +83,30 @@ class Table(Block):
     key_columns: int = 1
 
     def to_dataframe(self) -> pandas.DataFrame:
+        """The table as a pandas DataFrame, at full precision."""
         import pandas
 
         return pandas.DataFrame(self._values(), columns=list(self.columns))
 
     def to_csv(self, path: str | os.PathLike[str] | None = None) -> str:
-        """The table as CSV at full precision, also written to `path` if one is given."""
+        """Export the table as CSV, at full precision.
+
+        Parameters
+        ----------
+        path
+            A file to write it to as well, in UTF-8 that Excel reads. One that exists is replaced.
+
+        Returns
+        -------
+        str
+            The CSV. Text that a spreadsheet would take for a formula is marked as text.
+
+        Examples
+        --------
+        >>> from mdrm_nb import course
+        >>> course.table("Halves", ["n", "half"], [[1, 0.5], [3, 1.5]]).to_csv("halves.csv").split()
+        ['n,half', '1,0.5', '3,1.5']
+        """
         buffer = io.StringIO()
         for row in [self.columns, *self._values()]:
             csv.writer(buffer).writerow([inert(cell) if isinstance(cell, str) else cell for cell in row])
@@ -83,18 +120,21 @@ class Table(Block):
         return table_writers.as_latex(self.layout())
 
     def without_empty_columns(self) -> Table:
+        """Not public."""
         kept = [i for i in range(len(self.columns)) if any(row[i] not in ("", None) for row in self.rows)]
         return replace(
             self, columns=[self.columns[i] for i in kept], rows=[[row[i] for i in kept] for row in self.rows]
         )
 
     def without_empty_rows(self) -> Table:
+        """Not public."""
         return replace(self, rows=[row for row in self.rows if any(cell is not None for cell in row[1:])])
 
     def _values(self) -> list[list[Cell]]:
         return [[float(cell) if isinstance(cell, float) else cell for cell in row] for row in self.rows]
 
     def layout(self) -> dict[str, Any]:
+        """Not public."""
         columns = [[row[index] for row in self.rows] for index in range(len(self.columns))]
         labels = [row[0] for row in self.rows]
         starts = [row for row, label in enumerate(labels) if row == 0 or label != labels[row - 1]]

@@ -37,9 +37,32 @@ def find(source: str | os.PathLike[str]) -> Path:
 
 
 def load(source: str | os.PathLike[str], changes: Mapping[str, Any] | None = None) -> Study:
-    """The study in a file, or an example by name, with any `changes` by dotted key.
+    """Read a study file, or an example by its name.
 
     A study whose `[model]` names Python or a command runs code, so load only those that you trust.
+
+    Parameters
+    ----------
+    source
+        A path, or a name that `mdrm-nb examples` lists. A file of that name wins over an example.
+    changes
+        New values by dotted key, like `{"inputs.fc.mean": 35}`. The file stays as it is.
+
+    Returns
+    -------
+    Study
+        The study, not yet analysed.
+
+    Raises
+    ------
+    InputError
+        If there is no such file or example, or anything in it is wrong.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> md.load("punching-shear", {"inputs.fc.mean": 35}).inputs["fc"].mean
+    35.0
     """
     from mdrm_nb.study.study import Study
 

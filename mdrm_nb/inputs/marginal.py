@@ -32,30 +32,36 @@ class Marginal:
 
     @property
     def unit(self) -> str:
+        """The unit, which is only a label."""
         return self._unit
 
     @property
     def description(self) -> str:
+        """What the quantity is, in words."""
         return self._description
 
     @property
     def parameters(self) -> Mapping[str, float | Marginal]:
+        """The parameters as they were given."""
         return MappingProxyType(self._parameters)
 
     @property
     def mean(self) -> float:
+        """The mean after any truncation, with any epistemic parameter at its median."""
         return self.law.mean_and_std[0]
 
     @property
     def std(self) -> float:
+        """The standard deviation after any truncation, with any epistemic parameter at its median."""
         return self.law.mean_and_std[1]
 
     @property
     def epistemic(self) -> dict[str, Marginal]:
+        """The parameters that are themselves distributions."""
         return {key: value for key, value in self._parameters.items() if isinstance(value, Marginal)}
 
     def given(self, fixed: Mapping[str, float | None]) -> Self:
-        """The same distribution with some parameters set to numbers, or left out for None."""
+        """Not public. The same distribution with some parameters set to numbers, or left out for None."""
         other, parameters = copy.copy(self), {**self._parameters, **fixed}
         kept = {key: value for key, value in parameters.items() if value is not None}
         Marginal.__init__(other, kept, self.unit, self.description)
@@ -74,7 +80,7 @@ class Marginal:
         return TruncatedLaw(law, lower, upper) if numbers.keys() & families.TRUNCATION else law
 
     def warnings(self, name: str) -> list[str]:
-        """What is allowed, but is likelier a slip."""
+        """Not public. What is allowed, but is likelier a slip."""
         found = [warning for key, one in self.epistemic.items() for warning in one.warnings(f"{name}.{key}")]
         if isinstance(cov := self._parameters.get("cov"), float) and cov > 1:
             found.append(
@@ -90,10 +96,11 @@ class Marginal:
 
     @property
     def label(self) -> str:
+        """The family's name in tables and legends."""
         return self.family.capitalize()
 
     def spec(self) -> dict[str, Any]:
-        """As a study file writes it."""
+        """Not public. As a study file writes it."""
         parameters = {k: v.spec() if isinstance(v, Marginal) else v for k, v in self._parameters.items()}
         labels = {"unit": self.unit, "description": self.description}
         return {"distribution": self.family, **parameters, **{key: text for key, text in labels.items() if text}}

@@ -11,7 +11,23 @@ from mdrm_nb.mdrm.cuts import Cuts
 
 @dataclass(frozen=True, eq=False)
 class MomentValues:
-    """`kurtosis` is 3 for a normal distribution. What a method does not give is None."""
+    """A response's moments. What a method does not give is None.
+
+    Attributes
+    ----------
+    mean, std : float
+        In the response's unit.
+    skewness, kurtosis : float or None
+        They are 0 and 3 for a normal distribution.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    >>> moments = study.analyze("cubature-3")["Y"].moments
+    >>> round(moments.variance, 3), round(moments.mean_square, 3), round(moments.kurtosis, 3)  # 4² + 3², 15² + 25
+    (25.0, 250.0, 3.0)
+    """
 
     mean: float
     std: float
@@ -20,15 +36,17 @@ class MomentValues:
 
     @property
     def variance(self) -> float:
+        """The square of the standard deviation."""
         return self.std**2
 
     @property
     def mean_square(self) -> float:
+        """The mean of the response's square: mean² + variance."""
         return self.mean**2 + self.variance
 
     @property
     def cov(self) -> float | None:
-        """std / |mean|, or None where the mean is 0 to within rounding."""
+        """The coefficient of variation std / |mean|, or None where the mean is 0 to within rounding."""
         return self.std / abs(self.mean) if abs(self.mean) > 1e-12 * self.std else None
 
 

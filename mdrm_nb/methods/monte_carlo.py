@@ -27,7 +27,26 @@ _LABELS = {"crude": "Monte Carlo", "latin-hypercube": "Latin hypercube sampling"
 
 
 def trials_needed(probability: float, cov: float = 0.1) -> int:
-    """The crude Monte Carlo trials that estimate `probability` with a coefficient of variation `cov`."""
+    """Find how many crude Monte Carlo trials it takes to estimate a probability.
+
+    Parameters
+    ----------
+    probability
+        The probability P that is expected, between 0 and 1.
+    cov
+        The coefficient of variation V that the estimate should have.
+
+    Returns
+    -------
+    int
+        (1 - P) / (P V²), rounded up.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> md.trials_needed(0.001, cov=0.1)
+    99900
+    """
     p, cov = values.real(probability, "probability"), values.positive(cov, "cov")
     if not 1e-200 < p < 1 or cov < 1e-50:
         raise InputError(f"probability must lie between 0 and 1, and cov be of a usual size; not {p:g} and {cov:g}.")

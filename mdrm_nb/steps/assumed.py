@@ -16,13 +16,35 @@ from mdrm_nb.wording import digits_to_resolve, number
 
 
 class Assumed(Step, Distributed):
-    """A named family with the response's mean and standard deviation. Its tails are the family's, not the model's."""
+    """A named family with the response's mean and standard deviation, from `out.assume()`.
+
+    Attributes
+    ----------
+    family : str
+        "normal", "lognormal", "gumbel" or "weibull".
+    parameters : mapping
+        The family's two parameters by name.
+
+    Notes
+    -----
+    Its tails are the family's, not the model's.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    >>> normal = study.input_grid().evaluate().assume("normal", form="sum")
+    >>> round(float(normal.cdf(0)), 5)  # Φ(-3)
+    0.00135
+    >>> table, working = normal.table(), normal.explain()
+    """
 
     def __init__(self, curve: AssumedCurve, response: Response, source: str = "MDRM-G") -> None:
         super().__init__(curve, response, f"{curve.family.capitalize()} ({source})")
         self.family, self.parameters, self._law = curve.family, curve.parameters, curve.law
 
     def table(self) -> Table:
+        """The parameters, and the family's probability at each limit."""
         digits = digits_to_resolve(*self._law.mean_and_std)
         rows: list[list[Cell]] = [[name, significant(value, digits)] for name, value in self.parameters.items()]
         rows += [
@@ -31,6 +53,7 @@ class Assumed(Step, Distributed):
         return Table(f"{self.label} for {self._response.name}", ["Quantity", "Value"], rows)
 
     def explain(self) -> Document:
+        """The parameters from the mean and standard deviation."""
         mean, std = (latex.factor(value) for value in self._law.mean_and_std)
         first, second = (latex.num(value) for value in self.parameters.values())
         equations = {
@@ -57,7 +80,34 @@ class Assumed(Step, Distributed):
 
 
 class ShapeChoice(Step):
-    """Van Coile's Table 6: keep an assumed family only if it looks like the MaxEnt density."""
+    """Each assumed family against the MaxEnt density, from `out.choose_shape()`.
+
+    Attributes
+    ----------
+    similar : dict of bool
+        By family, whether it looks like the MaxEnt density. The bounds are in the table's note.
+    preferred : Assumed or MaxEnt
+        The closest similar family, or else MaxEnt.
+    candidates, maxent
+        The distributions compared.
+
+    Notes
+    -----
+    Both sides rest on the product form, so their likeness does not show that either has the model's tails.
+
+    References
+    ----------
+    Van Coile et al. (2017), Table 6.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"a": md.Lognormal(2, cov=0.1), "b": md.Lognormal(3, cov=0.2)}, "a * b")
+    >>> choice = study.input_grid().evaluate().choose_shape()
+    >>> choice.similar["lognormal"]  # as is any product of lognormals
+    True
+    >>> table, working = choice.table(), choice.explain()
+    """
 
     def __init__(self, density: MaxEntDensity, curves: Sequence[AssumedCurve]) -> None:
         self._response, self.maxent = density.log.cuts.response, MaxEnt(density)
@@ -70,6 +120,7 @@ class ShapeChoice(Step):
         self.preferred: Assumed | MaxEnt = self._closest if self.similar[self._closest.family] else self.maxent
 
     def table(self) -> Table:
+        """Each family's parameters, and how far it is from MaxEnt in area and in both 1% tails."""
         rows: list[list[Cell]] = [
             [
                 family.family.capitalize(),
@@ -92,6 +143,7 @@ class ShapeChoice(Step):
         )
 
     def explain(self) -> Document:
+        """The closest family's parameters, and the area between its density and MaxEnt's."""
         return Document(
             *self._closest.explain(),
             "Its density g and the MaxEnt density f differ by this share of their area:",
@@ -101,5 +153,25 @@ class ShapeChoice(Step):
         )
 
     def plot(self, ax: Axes | None = None, kind: str = "density") -> Axes:
+        """Draw MaxEnt and each family over one another.
+
+        Parameters
+        ----------
+        ax
+            Matplotlib axes to draw on, or None for a new figure.
+        kind
+            "density", "cdf" or "exceedance".
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"a": md.Lognormal(2, cov=0.1), "b": md.Lognormal(3, cov=0.2)}, "a * b")
+        >>> ax = study.input_grid().evaluate().choose_shape(m=2).plot()
+        """
         curves = {self.maxent.label: self.maxent, **{one.label: one for one in self.candidates}}
         return plot_curves(curves, self._response, kind, ax)

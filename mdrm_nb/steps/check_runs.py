@@ -21,10 +21,35 @@ _TAILS = {-1: "Lower", 1: "Upper"}
 
 
 class CheckRuns(Step):
-    """Runs of the real model in the tails, set against the surrogate. They test only where they were made.
+    """Runs of the real model in the tails, set against the surrogate, from `out.checks()`.
 
-    `form` is the one asked for, or else the one that missed least. `true` is NaN where the model failed. `misses` are
-    in reliability index, and positive where the model is safer. `distribution` is the surrogate's, corrected.
+    Attributes
+    ----------
+    form : str
+        The one asked for, or else the one that missed least.
+    points : list of dict
+        Each run's inputs by name.
+    predicted, true : ndarray
+        The response by the surrogate and by the model. `true` is NaN where the model failed.
+    misses : ndarray
+        In reliability index, and positive where the model is safer.
+    distribution
+        The surrogate's, corrected.
+    warnings
+        Any doubts that the runs raise.
+
+    Notes
+    -----
+    The runs test only where they were made.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    >>> checks = study.input_grid().evaluate().checks()
+    >>> checks.form, round(float(abs(checks.misses).max()), 3)  # the model is a sum
+    ('sum', 0.0)
+    >>> table, working = checks.table(), checks.explain()
     """
 
     def __init__(self, checks: Checks, limits: Sequence[Limit]) -> None:
@@ -38,6 +63,7 @@ class CheckRuns(Step):
         self.distribution = Distributed(correction.curve, self._response, "Corrected by check runs")
 
     def to_list(self) -> list[dict[str, object]]:
+        """Not public."""
         rows = zip(
             self._checks.numbers,
             self.points,
@@ -49,6 +75,7 @@ class CheckRuns(Step):
         return [dict(zip(("run", "point", "predicted", "true", "miss"), row, strict=True)) for row in rows]
 
     def table(self) -> Table:
+        """Each run's leading inputs, its predicted and true response, and its miss."""
         correction, cuts = self._correction, self._correction.surrogates.cuts
         plan, distributions = correction.plan, list(cuts.design.inputs.distributions.values())
         moved = np.abs(plan.scores).mean(axis=0) * [cut.spread for cut in correction.surrogates.smooth]
@@ -89,6 +116,7 @@ class CheckRuns(Step):
         )
 
     def explain(self) -> Document:
+        """The prediction and the miss of the run that missed most."""
         correction, cuts = self._correction, self._correction.surrogates.cuts
         parts: list[Block | str] = [
             "The grid never moves two inputs at once, but failure does. So the model is run at points where the "
@@ -151,7 +179,24 @@ class CheckRuns(Step):
         )
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Each run's true value at the score that the surrogate gave its point."""
+        """Draw each run's true value against the surrogate's quantiles, at the score that it gave the point.
+
+        Parameters
+        ----------
+        ax
+            Matplotlib axes to draw on, or None for a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+        >>> ax = study.input_grid().evaluate().checks().plot()
+        """
         correction, surrogates = self._correction, self._correction.surrogates
         ax = figures.axes(ax, "Standard normal score", self._response.heading)
         aimed = np.clip(correction.aimed, -6, 6)

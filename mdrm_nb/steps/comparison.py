@@ -20,7 +20,26 @@ from mdrm_nb.tails.verdict import CHECKED
 
 
 class Comparison(Step, Keyed[str, Result]):
-    """`comparison["form"]` is one method's result. A method with none has its reason in `refusals`."""
+    """Several methods on one study, from `study.compare()`: a mapping from each method's name to its `Result`.
+
+    Attributes
+    ----------
+    results : dict
+        The same results by method.
+    refusals : dict of str
+        By method, the reason why it gave no result.
+    reference : str
+        The method that errors are measured against. It may be wrong too, so read its verdicts.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    >>> comparison = study.compare(["mdrm", "taylor", "cubature-2"])
+    >>> list(comparison), list(comparison.refusals)  # that formula needs four inputs
+    (['mdrm', 'taylor'], ['cubature-2'])
+    >>> data, working = comparison.to_dict(), comparison.explain()
+    """
 
     _noun = "method"
 
@@ -36,7 +55,7 @@ class Comparison(Step, Keyed[str, Result]):
         return [*self._notes, *self.cautions()]
 
     def cautions(self, except_method: str = "") -> list[str]:
-        """The methods' own warnings."""
+        """Not public. The methods' own warnings."""
         return [
             f"By {method}: {caution}"
             for method, found in self._found.items()
@@ -50,7 +69,7 @@ class Comparison(Step, Keyed[str, Result]):
         return super().__getitem__(method)
 
     def leading(self) -> Findings:
-        """The findings of the first method that has any."""
+        """Not public. The findings of the first method that has any."""
         if not self._found:
             raise AnalysisError(next(iter(self.refusals.values())))
         return next(iter(self._found.values()))
@@ -61,11 +80,30 @@ class Comparison(Step, Keyed[str, Result]):
         return {method: found.estimates[name] for method, found in self._found.items()}
 
     def to_dict(self) -> dict[str, Any]:
+        """The reference, results, refusals and warnings, as plain data for JSON."""
         results = {name: result.to_dict() for name, result in self.results.items()}
         return {"reference": self.reference, "results": results, "refusals": self.refusals, "warnings": self.warnings}
 
     def table(self, response: str | None = None) -> Table:
-        """For `response`, or the first."""
+        """Each method's runs, moments and probabilities, with its errors against the reference.
+
+        Parameters
+        ----------
+        response
+            Its name, or None for the first.
+
+        Returns
+        -------
+        Table
+            To show or to export.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+        >>> study.compare(["mdrm", "form"]).table("Y").to_dataframe()["Method"].tolist()
+        ['mdrm', 'form']
+        """
         estimates = self._estimates(response)
         about, truth = next(iter(estimates.values())).response, estimates.get(self.reference)
         columns = ["Method", "Runs", "Mean", "Mean error (%)", "Std", "Std error (%)"]
@@ -92,12 +130,14 @@ class Comparison(Step, Keyed[str, Result]):
         ).without_empty_columns()
 
     def tables(self) -> list[Table]:
+        """Not public."""
         return [self.table(name) for name in self.leading().estimates]
 
     def _shown(self) -> Block:
         return Document(*self.tables(), *map(Notice, self.warnings))
 
     def explain(self) -> Document:
+        """How the errors are measured, worked for one standard deviation."""
         estimates = self._estimates(None)
         moments = {method: estimate.moments for method, estimate in estimates.items() if estimate.moments is not None}
         truth = moments.pop(self.reference, None)
@@ -118,6 +158,7 @@ class Comparison(Step, Keyed[str, Result]):
         )
 
     def working(self) -> Document:
+        """Not public."""
         parts: list[Block | str] = [Heading("Comparison of methods"), *self.explain()]
         for name, first in self.leading().estimates.items():
             parts.append(self.table(name))
@@ -132,7 +173,33 @@ class Comparison(Step, Keyed[str, Result]):
         return Document(*parts)
 
     def plot(self, ax: Axes | None = None, kind: str = "density", response: str | None = None) -> Axes:
-        """Each method's "density", "cdf" or "exceedance". FORM and SORM appear as points in the tails."""
+        """Draw each method's distribution. FORM and SORM appear as points in the tails.
+
+        Parameters
+        ----------
+        ax
+            Matplotlib axes to draw on, or None for a new figure.
+        kind
+            "density", "cdf" or "exceedance".
+        response
+            Its name, or None for the first.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+
+        Raises
+        ------
+        AnalysisError
+            If none of the methods gives a distribution.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+        >>> ax = study.compare(["mdrm", "form"]).plot(kind="cdf")
+        """
         estimates = self._estimates(response)
         curves = {method: estimate.curve for method, estimate in estimates.items() if estimate.curve}
         if not curves:

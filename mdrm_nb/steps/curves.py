@@ -18,25 +18,133 @@ KINDS = {"density": "Probability density", "cdf": "Probability of less", "exceed
 
 
 class Distributed:
-    """`pdf`, `cdf`, `sf` and `ppf` take a number or an array, as in SciPy."""
+    """A response's distribution. `pdf`, `cdf`, `sf` and `ppf` take a number or an array, as in SciPy.
+
+    Attributes
+    ----------
+    label : str
+        Its name in a legend.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    >>> round(float(study.analyze()["Y"].distribution.cdf(0)), 5)  # Φ(-3)
+    0.00135
+    """
 
     def __init__(self, curve: Curve, response: Response, label: str) -> None:
         self._curve, self._response, self.label = curve, response, label
 
     def pdf(self, y: ArrayLike) -> Any:
+        """The probability density at `y`.
+
+        Parameters
+        ----------
+        y
+            A value or an array of values.
+
+        Returns
+        -------
+        float or ndarray
+            The density, in the shape of `y`.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> out = md.Study({"X": md.Normal(15, 5)}, "X").input_grid().evaluate()
+        >>> round(float(out.assume("normal", "sum").pdf(15)), 4)  # 1 / (5 √(2π))
+        0.0798
+        """
         return self._curve.pdf(y)
 
     def cdf(self, y: ArrayLike) -> Any:
+        """The probability of `y` or less.
+
+        Parameters
+        ----------
+        y
+            A value or an array of values.
+
+        Returns
+        -------
+        float or ndarray
+            The probability, in the shape of `y`.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> out = md.Study({"X": md.Normal(15, 5)}, "X").input_grid().evaluate()
+        >>> round(float(out.assume("normal", "sum").cdf(10)), 4)  # Φ(-1)
+        0.1587
+        """
         return self._curve.cdf(y)
 
     def sf(self, y: ArrayLike) -> Any:
+        """The probability of more than `y`.
+
+        Parameters
+        ----------
+        y
+            A value or an array of values.
+
+        Returns
+        -------
+        float or ndarray
+            The probability, in the shape of `y`.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> out = md.Study({"X": md.Normal(15, 5)}, "X").input_grid().evaluate()
+        >>> round(float(out.assume("normal", "sum").sf(25)), 4)  # Φ(-2)
+        0.0228
+        """
         return self._curve.sf(y)
 
     def ppf(self, p: ArrayLike) -> Any:
+        """The quantile: the value at which `cdf` is `p`.
+
+        Parameters
+        ----------
+        p
+            A probability from 0 to 1, or an array of them.
+
+        Returns
+        -------
+        float or ndarray
+            The value, in the shape of `p`.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> out = md.Study({"X": md.Normal(15, 5)}, "X").input_grid().evaluate()
+        >>> round(float(out.assume("normal", "sum").ppf(0.05)), 4)  # 15 + 5 Φ⁻¹(0.05)
+        6.7757
+        """
         return self._curve.ppf(p)
 
     def plot(self, ax: Axes | None = None, kind: str = "density") -> Axes:
-        """`kind` is "density", "cdf" or "exceedance". Limits are marked, and a tail with one is on a log axis."""
+        """Draw the distribution. Limits are marked; an exceedance, or a cdf with a limit, is on a log axis.
+
+        Parameters
+        ----------
+        ax
+            Matplotlib axes to draw on, or None for a new figure.
+        kind
+            "density", "cdf" or "exceedance".
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+        >>> ax = study.analyze()["Y"].distribution.plot(kind="cdf")
+        """
         return plot_curves({self.label: self._curve}, self._response, kind, ax)
 
 

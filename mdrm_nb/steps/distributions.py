@@ -21,25 +21,31 @@ from mdrm_nb.inputs.marginal import Marginal
 from mdrm_nb.inputs.scipy_variable import as_frozen, is_scipy
 from mdrm_nb.runs.response import Response
 from mdrm_nb.steps.curves import plot_curves
+from mdrm_nb.steps.shared_help import shared_help
 from mdrm_nb.wording import number
 
 _ALIASES = {"gaussian": "normal", "gauss": "normal", "gumbelmax": "gumbel", "triangle": "triangular"}
+_MEANINGS = {
+    "mean": "The mean of the quantity itself, never of its logarithm.",
+    "std": "Its standard deviation.",
+    "cov": "In place of `std`, the coefficient of variation as a fraction: 0.1 for 10%.",
+    "truncate_below": "Cuts off the lower tail. The other parameters describe the distribution before the cut.",
+    "truncate_above": "Likewise the upper tail.",
+    "unit": "A label for tables and plots. Nothing is converted.",
+    "description": "What the quantity is, in words.",
+}
 
 BY_NAME: dict[str, type[Distribution]] = {}
 
 
 class Distribution(Marginal):
-    """An uncertain quantity: its law, unit and description.
-
-    `mean` with `std` or `cov` describes the quantity itself, never its logarithm. `truncate_below` and
-    `truncate_above` cut the tails off the distribution that the other parameters describe. A parameter that
-    is itself a distribution is epistemic: poorly known, not random.
-    """
+    """An uncertain quantity, with its unit and description. `law` is not public."""
 
     def __init_subclass__(cls) -> None:
         if cls.family in families.FAMILIES and cls.family not in BY_NAME:
             BY_NAME[cls.family] = cls
             cls.__init__ = _with_mends(cls.__init__, cls.family)  # type: ignore[method-assign]
+            shared_help(cls, _MEANINGS)
 
     def _define(self, arguments: Mapping[str, Any]) -> None:
         """From a constructor's `locals()`, or a study file's table."""
@@ -49,19 +55,109 @@ class Distribution(Marginal):
         super().__init__(parameters, arguments.get("unit", ""), arguments.get("description", ""))
 
     def pdf(self, x: ArrayLike) -> Any:
+        """The probability density at `x`.
+
+        Parameters
+        ----------
+        x
+            A value or an array of values.
+
+        Returns
+        -------
+        float or ndarray
+            The density, in the shape of `x`.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> round(float(md.Normal(15, 5).pdf(15)), 4)  # 1 / (5 √(2π))
+        0.0798
+        """
         return self.law.pdf(x)[()]
 
     def cdf(self, x: ArrayLike) -> Any:
+        """The probability of `x` or less.
+
+        Parameters
+        ----------
+        x
+            A value or an array of values.
+
+        Returns
+        -------
+        float or ndarray
+            The probability, in the shape of `x`.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> round(float(md.Normal(15, 5).cdf(10)), 4)  # Φ(-1)
+        0.1587
+        """
         return self.law.cdf(x)[()]
 
     def sf(self, x: ArrayLike) -> Any:
+        """The probability of more than `x`.
+
+        Parameters
+        ----------
+        x
+            A value or an array of values.
+
+        Returns
+        -------
+        float or ndarray
+            The probability, in the shape of `x`.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> round(float(md.Normal(15, 5).sf(25)), 4)  # Φ(-2)
+        0.0228
+        """
         return self.law.sf(x)[()]
 
     def ppf(self, p: ArrayLike) -> Any:
+        """The quantile: the value at which `cdf` is `p`.
+
+        Parameters
+        ----------
+        p
+            A probability from 0 to 1, or an array of them.
+
+        Returns
+        -------
+        float or ndarray
+            The value, in the shape of `p`.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> round(float(md.Normal(15, 5).ppf(0.05)), 4)  # 15 + 5 Φ⁻¹(0.05)
+        6.7757
+        """
         return self.law.ppf(values.probabilities(p))[()]
 
     def plot(self, ax: Axes | None = None, kind: str = "density") -> Axes:
-        """`kind` is "density", "cdf" or "exceedance"."""
+        """Draw the distribution.
+
+        Parameters
+        ----------
+        ax
+            Matplotlib axes to draw on, or None for a new figure.
+        kind
+            "density", "cdf" or "exceedance".
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> ax = md.Gumbel(100, 20, unit="kN").plot(kind="exceedance")
+        """
         return plot_curves({self.label: self}, Response(self.description or "Value", self.unit), kind, ax)
 
 
@@ -87,7 +183,19 @@ Value = float | Distribution | None
 
 
 class Normal(Distribution):
-    """`Normal(mean, std)` or `Normal(mean, cov=...)`."""
+    """A normal input: `Normal(mean, std)` or `Normal(mean, cov=...)`.
+
+    A parameter that is itself a distribution is epistemic: poorly known, not random.
+
+    Parameters
+    ----------
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> round(float(md.Normal(30, cov=0.1, unit="MPa").cdf(27)), 4)  # Φ(-1)
+    0.1587
+    """
 
     family = "normal"
 
@@ -99,7 +207,21 @@ class Normal(Distribution):
 
 
 class Lognormal(Distribution):
-    """`Lognormal(mean, std)`, `Lognormal(mean, cov=...)` or `Lognormal(log_mean=..., log_std=...)`."""
+    """A lognormal input: `Lognormal(mean, std)` or `Lognormal(log_mean=..., log_std=...)`.
+
+    A parameter that is itself a distribution is epistemic: poorly known, not random.
+
+    Parameters
+    ----------
+    log_mean, log_std
+        The mean and standard deviation of the natural logarithm.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> round(float(md.Lognormal(10, cov=0.75).ppf(0.5)), 3)  # 10 / √(1 + 0.75²)
+    8.0
+    """
 
     family = "lognormal"
 
@@ -112,7 +234,21 @@ class Lognormal(Distribution):
 
 
 class Uniform(Distribution):
-    """`Uniform(lower, upper)` or `Uniform(mean=..., std=...)`."""
+    """A uniform input: `Uniform(lower, upper)` or `Uniform(mean=..., std=...)`.
+
+    A parameter that is itself a distribution is epistemic: poorly known, not random.
+
+    Parameters
+    ----------
+    lower, upper
+        The bounds.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> round(md.Uniform(140, 160).std, 3)  # 20 / √12
+    5.774
+    """
 
     family = "uniform"
 
@@ -124,7 +260,23 @@ class Uniform(Distribution):
 
 
 class Exponential(Distribution):
-    """`Exponential(mean)`, `Exponential(scale=...)` or `Exponential(rate=...)`."""
+    """An exponential input: `Exponential(mean)`, `Exponential(scale=...)` or `Exponential(rate=...)`.
+
+    A parameter that is itself a distribution is epistemic: poorly known, not random.
+
+    Parameters
+    ----------
+    scale, rate
+        The mean, or its reciprocal.
+    std, cov
+        Not needed. If given, they must be the mean and 1.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> round(float(md.Exponential(rate=0.5).sf(2)), 4)  # exp(-1)
+    0.3679
+    """
 
     family = "exponential"
 
@@ -136,7 +288,23 @@ class Exponential(Distribution):
 
 
 class Weibull(Distribution):
-    """`Weibull(mean=..., std=...)` or `Weibull(shape=..., scale=...)`: two bare numbers could be either."""
+    """A Weibull input: `Weibull(mean=..., std=...)` or `Weibull(shape=..., scale=...)`.
+
+    The keywords are needed, since two bare numbers could be either pair.
+
+    A parameter that is itself a distribution is epistemic: poorly known, not random.
+
+    Parameters
+    ----------
+    shape, scale
+        As in F(x) = 1 - exp(-(x / scale)^shape).
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> round(float(md.Weibull(shape=2, scale=10).sf(20)), 4)  # exp(-4)
+    0.0183
+    """
 
     family = "weibull"
 
@@ -148,7 +316,21 @@ class Weibull(Distribution):
 
 
 class Gumbel(Distribution):
-    """Of the largest value: `Gumbel(mean, std)` or `Gumbel(location=..., scale=...)`."""
+    """A Gumbel input, of the largest value: `Gumbel(mean, std)` or `Gumbel(location=..., scale=...)`.
+
+    A parameter that is itself a distribution is epistemic: poorly known, not random.
+
+    Parameters
+    ----------
+    location, scale
+        As in F(x) = exp(-exp(-(x - location) / scale)).
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> round(md.Gumbel(location=100, scale=10).mean, 3)  # 100 + 10 × Euler's constant
+    105.772
+    """
 
     family = "gumbel"
 
@@ -160,7 +342,23 @@ class Gumbel(Distribution):
 
 
 class Gamma(Distribution):
-    """`Gamma(mean=..., std=...)` or `Gamma(shape=..., scale=...)`: two bare numbers could be either."""
+    """A gamma input: `Gamma(mean=..., std=...)` or `Gamma(shape=..., scale=...)`.
+
+    The keywords are needed, since two bare numbers could be either pair.
+
+    A parameter that is itself a distribution is epistemic: poorly known, not random.
+
+    Parameters
+    ----------
+    shape, scale
+        Their product is the mean.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> round(md.Gamma(shape=4, scale=3).std, 3)  # 3 √4
+    6.0
+    """
 
     family = "gamma"
 
@@ -172,7 +370,25 @@ class Gamma(Distribution):
 
 
 class Beta(Distribution):
-    """`Beta(mean=..., std=...)` or `Beta(shape_a=..., shape_b=...)`, on `lower` to `upper` (0 to 1 if absent)."""
+    """A beta input: `Beta(mean=..., std=...)` or `Beta(shape_a=..., shape_b=...)`.
+
+    The keywords are needed, since two bare numbers could be either pair.
+
+    A parameter that is itself a distribution is epistemic: poorly known, not random.
+
+    Parameters
+    ----------
+    shape_a, shape_b
+        The density goes as (x - lower)^(shape_a - 1) (upper - x)^(shape_b - 1).
+    lower, upper
+        The bounds. Give both, or neither for 0 and 1.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> round(md.Beta(shape_a=2, shape_b=3, lower=0, upper=10).mean, 3)  # 10 × 2 / (2 + 3)
+    4.0
+    """
 
     family = "beta"
 
@@ -185,7 +401,21 @@ class Beta(Distribution):
 
 
 class Triangular(Distribution):
-    """`Triangular(lower, mode, upper)`, or the symmetric `Triangular(mean=..., std=...)`."""
+    """A triangular input: `Triangular(lower, mode, upper)`, or the symmetric `Triangular(mean=..., std=...)`.
+
+    A parameter that is itself a distribution is epistemic: poorly known, not random.
+
+    Parameters
+    ----------
+    lower, mode, upper
+        The least, the likeliest and the greatest value.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> round(md.Triangular(1, 2, 6).mean, 3)  # (1 + 2 + 6) / 3
+    3.0
+    """
 
     family = "triangular"
 
@@ -198,7 +428,22 @@ class Triangular(Distribution):
 
 
 class FromScipy(Distribution):
-    """A continuous `scipy.stats` distribution, frozen or of the newer classes, with a unit and a description."""
+    """An input with a SciPy distribution. A study takes one as it is; this adds a unit and a description.
+
+    Parameters
+    ----------
+    frozen
+        A continuous `scipy.stats` distribution, frozen or of the newer classes such as `stats.Normal`.
+    unit, description
+        Labels for tables and plots. Nothing is converted.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> from scipy import stats
+    >>> round(md.FromScipy(stats.rayleigh(scale=2), unit="m").mean, 3)  # 2 √(π / 2)
+    2.507
+    """
 
     family = "scipy"
 

@@ -15,10 +15,23 @@ from mdrm_nb.wording import counted, digits_to_resolve
 
 
 class GaussPoints(Step):
+    """The points and weights of each Gauss rule that the grid uses, from `study.gauss_points()`.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    >>> gauss = study.gauss_points(points=3)
+    >>> round(gauss.table().rows[-1][2], 4)  # √3
+    1.7321
+    >>> working = gauss.explain()
+    """
+
     def __init__(self, design: Design) -> None:
         self._design = design
 
     def table(self) -> Table:
+        """Each rule's points, and its weights scaled to sum to 1."""
         rules = {rule.name: rule for rule in self._design.rules}
         rows: list[list[Cell]] = [
             [f"Gauss-{name}", j, float(point), significant(weight)]
@@ -29,6 +42,7 @@ class GaussPoints(Step):
         return Table("Gauss points and weights", ["Rule", "j", "Point zⱼ", "Weight wⱼ"], rows, grouped=True, note=note)
 
     def explain(self) -> Document:
+        """How the first point becomes a value of the input, for one input of each family, up to four."""
         design = self._design
         parts: list[Block | str] = [
             f"A Gauss rule with {counted(design.points, 'point')} gives the mean of any polynomial up to degree "
@@ -70,6 +84,24 @@ class GaussPoints(Step):
         return r"F^{-1}(\Phi(z_1))", rf"F^{{-1}}(\Phi({latex.num(rule.points[0])}))"
 
     def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw each rule's weights against the normal scores of its points.
+
+        Parameters
+        ----------
+        ax
+            Matplotlib axes to draw on, or None for a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+        >>> ax = study.gauss_points().plot()
+        """
         ax = figures.axes(ax, "Standard normal score of the point", "Weight")
         for colour, rule in zip(
             figures.COLOURS, {rule.name: rule for rule in self._design.rules}.values(), strict=False

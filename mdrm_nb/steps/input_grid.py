@@ -24,13 +24,28 @@ from mdrm_nb.steps.formula import typeset
 from mdrm_nb.steps.gauss_points import GaussPoints
 from mdrm_nb.steps.keywords import known_keywords
 from mdrm_nb.steps.output_grid import MOST_INPUTS_IN_FULL, OutputGrid
+from mdrm_nb.steps.shared_help import shared_help
 from mdrm_nb.steps.variables import MOST_EXPLAINED
 from mdrm_nb.tails.surrogate import Surrogates
 from mdrm_nb.wording import counted, headed
 
 
 class InputGrid(Step):
-    """The trials of Balomenos' Table 3.4: each input in turn at its Gauss points, the rest at the cut point."""
+    """The trials, from `study.input_grid()`: each input in turn at its Gauss points, the rest at the cut point.
+
+    References
+    ----------
+    Balomenos (2015), Table 3.4. The cut at the medians is that of Van Coile et al. (2017), equation 15.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    >>> grid = study.input_grid()
+    >>> grid.runs, grid.cut_point  # 2 × (5 - 1) + 1
+    (9, {'R': 25.0, 'S': 10.0})
+    >>> gauss, working = grid.gauss_points(), grid.explain()
+    """
 
     def __init__(
         self, design: Design, model: Model, declared: Mapping[str, Response], usual_store: Path | None = None
@@ -44,16 +59,40 @@ class InputGrid(Step):
 
     @property
     def cut_point(self) -> dict[str, float]:
+        """Each input's value while another is varied: its median or its mean, by the scheme."""
         return dict(zip(self._design.inputs.names, self._design.centre.tolist(), strict=True))
 
     def gauss_points(self) -> GaussPoints:
+        """The step before this one: the grid's points and weights, as `GaussPoints`."""
         return GaussPoints(self._design)
 
     @known_keywords
+    @shared_help
     def evaluate(
         self, *, store: StorePath = None, jobs: int = 1, executor: Any = None, progress: Progress = True
     ) -> OutputGrid:
-        """Run the model once at each distinct point."""
+        """Run the model once at each distinct point.
+
+        Parameters
+        ----------
+
+        Returns
+        -------
+        OutputGrid
+            The results, for every response.
+
+        Raises
+        ------
+        AnalysisError
+            If the model fails in a run.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+        >>> round(study.input_grid().evaluate(progress=False).h0, 3)  # 25 - 10
+        15.0
+        """
         how = read_run_options(
             {"store": store, "jobs": jobs, "executor": executor, "progress": progress}, self._usual_store
         )
@@ -62,7 +101,26 @@ class InputGrid(Step):
         return OutputGrid({name: Surrogates(cuts) for name, cuts in all_cuts.items()}, runner)
 
     def table(self, full: bool | None = None) -> Table:
-        """With many inputs, one row an input; `full=True` gives every trial with every column."""
+        """The inputs' values in each trial.
+
+        Parameters
+        ----------
+        full
+            True for one row a trial, with any derived quantities, and False for one row an input. None is True up to
+            ten inputs.
+
+        Returns
+        -------
+        Table
+            To show or to export.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+        >>> len(study.input_grid().table(full=True).rows)  # 2 × 5 + 1
+        11
+        """
         if full is None:
             full = len(self._design.inputs) <= MOST_INPUTS_IN_FULL
         return self._full_table() if full else self._compact_table()
@@ -108,6 +166,7 @@ class InputGrid(Step):
         )
 
     def explain(self) -> Document:
+        """The count of runs, and the derived quantities of the first trial."""
         design = self._design
         n, points, shared = len(design.inputs), design.points, int((design.runs == 0).sum())
         parts: list[Block | str] = [
@@ -128,7 +187,24 @@ class InputGrid(Step):
         return Document(*parts)
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """The runs in the plane of the first two inputs."""
+        """Draw the runs in the plane of the first two inputs.
+
+        Parameters
+        ----------
+        ax
+            Matplotlib axes to draw on, or None for a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+        >>> ax = study.input_grid().plot()
+        """
         design, headings = self._design, [*self._headings(), ""]
         ax = figures.axes(ax, *headings[:2])
         points = design.run_points(0, int(design.runs[:2].max()) + 1)

@@ -20,11 +20,38 @@ _COLUMNS = ("Moments", "Entropy", "i", "Multiplier λᵢ", "Exponent αᵢ", "Mo
 
 
 class MaxEnt(Step, Distributed):
-    """The density f(y) = exp(-λ_0 - Σ λ_i (y/scale)^α_i), in the response's own unit.
+    """The density f(y) = exp(-λ_0 - Σ λ_i (y/scale)^α_i), from `out.maxent()`, in the response's own unit.
 
-    `multipliers` holds λ_0 to λ_m and `exponents` α_1 to α_m. `scale` is 1 unless y^α would overflow.
-    Many sets of parameters give nearly this density, so compare entropies and densities, not parameters.
-    The fit cannot be better than the product form whose moments it matches.
+    Attributes
+    ----------
+    m : int
+        The number of fractional moments.
+    entropy : float
+        Of the density.
+    exponents, multipliers, fractional_moments : ndarray
+        α_1 to α_m, λ_0 to λ_m, and each E[(Y/scale)^α_i].
+    scale : float
+        1 unless y^α would overflow.
+    warnings
+        Any doubts about the fit.
+
+    Notes
+    -----
+    Many sets of parameters give nearly this density, so compare entropies and densities, not parameters. The fit cannot
+    be better than the product form whose moments it matches.
+
+    References
+    ----------
+    Inverardi and Tagliani (2003); Balomenos (2015), equations 3.22 to 3.29.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"a": md.Lognormal(2, cov=0.1), "b": md.Lognormal(3, cov=0.2)}, "a * b")
+    >>> fit = study.input_grid().evaluate().maxent(m=2)
+    >>> round(fit.entropy, 2)  # a lognormal's: ln(median × ζ √(2πe)), with ζ² = ln(1.01 × 1.04)
+    1.68
+    >>> table, working = fit.table(), fit.explain()
     """
 
     def __init__(self, density: MaxEntDensity) -> None:
@@ -34,9 +61,11 @@ class MaxEnt(Step, Distributed):
         self.fractional_moments, self.warnings = density.fractional_moments, density.warnings
 
     def table(self) -> Table:
+        """The entropy, and each multiplier, exponent and fractional moment."""
         return _table([self._density])
 
     def explain(self) -> Document:
+        """One fractional moment from the grid, then the density and its entropy."""
         cuts, digits = self._density.log.cuts, _digits(self._density)
         y = "y" if self.scale == 1 else rf"(y / {latex.factor(self.scale, 15)})"
         alpha, multipliers = float(self.exponents[-1]), self.multipliers
@@ -75,7 +104,22 @@ class MaxEnt(Step, Distributed):
 
 
 class MaxEntSeries(Step, Keyed[int, MaxEnt]):
-    """Fits with more and more moments. `series[3]` is the fit with m = 3."""
+    """Fits with more and more moments, from `out.maxent_series()`: a mapping from m to its `MaxEnt`.
+
+    Attributes
+    ----------
+    fits : tuple of MaxEnt
+        The same fits in order.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"a": md.Lognormal(2, cov=0.1), "b": md.Lognormal(3, cov=0.2)}, "a * b")
+    >>> series = study.input_grid().evaluate().maxent_series(most=2)
+    >>> series[2].entropy <= series[1].entropy
+    True
+    >>> table, working = series.table(), series.explain()
+    """
 
     _noun = "m"
 
@@ -84,9 +128,11 @@ class MaxEntSeries(Step, Keyed[int, MaxEnt]):
         self._items = {fit.m: fit for fit in self.fits}
 
     def table(self) -> Table:
+        """The entropy and parameters of every fit."""
         return _table(self._densities)
 
     def explain(self) -> Document:
+        """How far each further moment lowers the entropy."""
         return Document(
             "Each further moment can only lower the entropy. Once it stops falling, the moments are enough.",
             *(
@@ -100,6 +146,26 @@ class MaxEntSeries(Step, Keyed[int, MaxEnt]):
         )
 
     def plot(self, ax: Axes | None = None, kind: str = "density") -> Axes:
+        """Draw the fits over one another.
+
+        Parameters
+        ----------
+        ax
+            Matplotlib axes to draw on, or None for a new figure.
+        kind
+            "density", "cdf" or "exceedance".
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"a": md.Lognormal(2, cov=0.1), "b": md.Lognormal(3, cov=0.2)}, "a * b")
+        >>> ax = study.input_grid().evaluate().maxent_series(most=2).plot()
+        """
         return plot_curves(
             {fit.label: fit for fit in reversed(self.fits)}, self._densities[0].log.cuts.response, kind, ax
         )

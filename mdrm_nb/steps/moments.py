@@ -29,18 +29,37 @@ def moment_rows(moments: MomentValues, response: Response) -> list[list[Cell]]:
 
 
 class Moments(Step, MomentValues):
-    """Moments of the product or the sum of the cut functions. Neither sees interactions of another kind."""
+    """Moments of the product or the sum of the cut functions, from `out.moments()`.
+
+    Attributes
+    ----------
+    mean, std, skewness, kurtosis : float
+        The kurtosis of a normal distribution is 3. There are also `variance`, `mean_square` and `cov`.
+    form : str
+        "product" or "sum". Neither sees interactions of another kind.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    >>> moments = study.input_grid().evaluate().moments("sum")
+    >>> round(moments.mean, 3), round(moments.std, 3)  # 25 - 10, and √(4² + 3²)
+    (15.0, 5.0)
+    >>> table, working = moments.table(), moments.explain()
+    """
 
     def __init__(self, cuts: Cuts, form: str) -> None:
         MomentValues.__init__(self, **asdict(moments(cuts, form)))
         self.form, self._cuts = form, cuts
 
     def table(self) -> Table:
+        """The mean, mean square, standard deviation, coefficient of variation, skewness and kurtosis."""
         response = self._cuts.response
         heading = f"{self.form.capitalize()} form, {self._cuts.design.run_count} runs"
         return Table(f"Moments of {response.name}", ["Statistic", heading], moment_rows(self, response))
 
     def explain(self) -> Document:
+        """The mean and standard deviation, from the cut functions' means and mean squares."""
         cuts, unit = self._cuts, self._cuts.response.unit
         n, digits = len(cuts.names), digits_of(self) + 1
         # The variance is a difference of squares, so it needs twice the figures that the mean has over the spread.

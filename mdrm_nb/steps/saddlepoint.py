@@ -17,7 +17,21 @@ from mdrm_nb.wording import probability
 
 
 class Saddlepoint(Step, Distributed):
-    """A distribution from four cumulants, by the formulas of Daniels (1954) and of Lugannani and Rice (1980)."""
+    """A distribution from four cumulants, as cubature, additive and bivariate give it. No run tests its tails.
+
+    References
+    ----------
+    Daniels (1954); Lugannani and Rice (1980).
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    >>> curve = study.analyze("additive")["Y"].distribution
+    >>> round(float(curve.cdf(0)), 5)  # Φ(-3)
+    0.00135
+    >>> table, working = curve.table(), curve.explain()
+    """
 
     _curve: SaddlepointCurve
 
@@ -26,6 +40,7 @@ class Saddlepoint(Step, Distributed):
         self._moments, self._series = curve.moments, curve.series
 
     def table(self) -> Table:
+        """The four cumulants, in the response's unit and in standard units."""
         moments = self._moments
         standard = [0, 1, *(self._series.deriv(order)(0) for order in (3, 4))]
         with np.errstate(over="ignore"):
@@ -36,6 +51,7 @@ class Saddlepoint(Step, Distributed):
         return Table(f"Cumulants of {self._response.name}", ["Order", "Cumulant", "In standard units"], rows)
 
     def explain(self) -> Document:
+        """The probability below the first limit, or else below two standard deviations over the mean."""
         limits = self._response.limits
         y = limits[0].value if limits else self._moments.mean + 2 * self._moments.std
         third, fourth = (latex.factor(round(self._series.deriv(order)(0), 10), 5) for order in (3, 4))
@@ -68,7 +84,24 @@ class Saddlepoint(Step, Distributed):
 
 
 class MomentAnswer(Answer):
-    """`raw_moments` are the first four about zero, and `derivation` is the method's own way to them."""
+    """One response by cubature, additive or bivariate, which give four moments and take the tails from them.
+
+    Attributes
+    ----------
+    raw_moments : tuple of float
+        The first four about zero.
+    distribution : Saddlepoint or None
+        None where no distribution has these moments.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    >>> answer = study.analyze("bivariate")["Y"]
+    >>> [round(moment, 3) for moment in answer.raw_moments[:2]]  # 15, and 15² + 5²
+    [15.0, 250.0]
+    >>> working = answer.explain()
+    """
 
     def __init__(self, estimate: MomentEstimate, derivation: Document) -> None:
         super().__init__(estimate)
@@ -79,6 +112,7 @@ class MomentAnswer(Answer):
         return {"raw_moments": self.raw_moments}
 
     def explain(self) -> Document:
+        """The method's way to the moments, and the saddlepoint's from them to a probability."""
         curve = self.distribution
         return Document(
             *self._derivation, *([curve.table(), *curve.explain()] if isinstance(curve, Saddlepoint) else [])

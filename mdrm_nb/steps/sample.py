@@ -24,9 +24,21 @@ _TICKS = np.array([1e-5, 1e-3, 0.1, 0.5, 0.9, 0.999, 0.99999])
 
 
 class Sample(Distributed):
+    """The distribution of a simulation's trials. It says nothing of values beyond those drawn.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    >>> sample = study.analyze("monte-carlo", samples=4096, sampling="sobol")["Y"].distribution
+    >>> round(float(sample.cdf(10)), 2)  # Φ(-1)
+    0.16
+    """
+
     _curve: Empirical
 
     def histogram(self, ax: Axes | None = None) -> Axes:
+        """Not public. Use the answer's `plot(kind="histogram")`."""
         ax = figures.axes(ax, self._response.heading, "Probability density")
         ax.stairs(*self._curve.histogram, fill=True, color=figures.SKY, label="Simulation")
         edges = self._curve.histogram[1]
@@ -35,6 +47,7 @@ class Sample(Distributed):
         return figures.legend(ax, loc="upper right")
 
     def paper(self, ax: Axes | None = None, family: str = "normal") -> Axes:
+        """Not public. Use the answer's `plot(kind="paper")`."""
         check_known(family, PAPERS, "family")
         straighten, logarithmic = PAPERS[family]
         count = len(self._curve.ordered)

@@ -23,9 +23,26 @@ _CORRELATED = (
 
 
 class Sensitivity(Step):
-    """Each input's share of the variance: alone (`primary`) and with its interactions (`total`).
+    """Each input's share of the variance, from `out.sensitivity()`.
 
-    The interactions are those that the form assumes. None is measured, since no run moves two inputs.
+    Attributes
+    ----------
+    form : str
+        "product" or "sum".
+
+    Notes
+    -----
+    The interactions are those that the form assumes. None is measured, since no run moves two inputs. Correlated inputs
+    split the variance that they share, so one that the model ignores can have an index.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"a": md.Lognormal(2, cov=0.1), "b": md.Lognormal(3, cov=0.2)}, "a * b")
+    >>> indices = study.input_grid().evaluate().sensitivity()
+    >>> round(indices.primary["a"], 3), round(indices.total["a"], 3)  # 0.01 and 0.0104, over 1.01 × 1.04 - 1
+    (0.198, 0.206)
+    >>> table, working = indices.table(), indices.explain()
     """
 
     def __init__(self, cuts: Cuts, form: str) -> None:
@@ -34,10 +51,12 @@ class Sensitivity(Step):
 
     @property
     def primary(self) -> Mapping[str, float]:
+        """By input, the share of the variance that it causes alone."""
         return MappingProxyType(dict(zip(self._cuts.names, self._primary.tolist(), strict=True)))
 
     @property
     def total(self) -> Mapping[str, float]:
+        """By input, its share with its interactions. In the sum form it equals the primary index."""
         return MappingProxyType(dict(zip(self._cuts.names, self._total.tolist(), strict=True)))
 
     @property
@@ -45,6 +64,7 @@ class Sensitivity(Step):
         return np.argsort(-self._primary, kind="stable").tolist()
 
     def table(self) -> Table:
+        """Each input's primary and total index, and their difference."""
         names = self._cuts.names
         order = self._ranking if len(names) > _MOST_BARS else range(len(names))
         rows: list[list[Cell]] = [
@@ -63,6 +83,7 @@ class Sensitivity(Step):
         )
 
     def explain(self) -> Document:
+        """The indices of the input that matters most."""
         cuts, top = self._cuts, self._ranking[0]
         own, primary = latex.num(self._variances[top]), latex.num(self._primary[top], 5)
         theta, rho = latex.num(cuts.theta[top], 9), latex.factor(cuts.rho[top], 9)
@@ -96,7 +117,24 @@ class Sensitivity(Step):
         )
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Bars for the inputs that matter most."""
+        """Draw both indices as bars, for the inputs that matter most.
+
+        Parameters
+        ----------
+        ax
+            Matplotlib axes to draw on, or None for a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"a": md.Lognormal(2, cov=0.1), "b": md.Lognormal(3, cov=0.2)}, "a * b")
+        >>> ax = study.input_grid().evaluate().sensitivity().plot()
+        """
         shown, names = self._ranking[:_MOST_BARS][::-1], self._cuts.names
         part = f" (the largest {len(shown)} of {len(names)})" if len(shown) < len(names) else ""
         ax = figures.axes(ax, f"Share of the variance of {self._cuts.response.name}{part}")

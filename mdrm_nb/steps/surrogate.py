@@ -15,18 +15,39 @@ _LISTED = (1e-4, 1e-3, 1e-2, 0.05, 0.5, 0.95, 0.99, 0.999, 0.9999)
 
 
 class Surrogate(Step, Distributed):
-    """The exact distribution of the interpolated form. Nothing is fitted, and nothing tests the form itself."""
+    """The distribution of the interpolated cuts put together, from `out.surrogate()`.
+
+    Attributes
+    ----------
+    form : str
+        "product" or "sum".
+
+    Notes
+    -----
+    It is found by numerical convolution. Nothing is fitted, and nothing tests the form itself.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"a": md.Lognormal(2, cov=0.1), "b": md.Lognormal(3, cov=0.2)}, "a * b")
+    >>> surrogate = study.input_grid().evaluate().surrogate()
+    >>> round(float(surrogate.ppf(0.5)), 3)  # 6 / √(1.01 × 1.04)
+    5.854
+    >>> table, working = surrogate.table(), surrogate.explain()
+    """
 
     def __init__(self, surrogates: Surrogates, form: str) -> None:
         super().__init__(surrogates.curve(form), surrogates.cuts.response, f"Surrogate, {form} form")
         self.form, self._surrogates = form, surrogates
 
     def table(self) -> Table:
+        """The quantiles at probabilities from 0.0001 to 0.9999."""
         rows: list[list[Cell]] = [[chance(p), float(special.ndtri(p)), float(self.ppf(p))] for p in _LISTED]
         title = f"Quantiles of the surrogate of {self._response.name}, {self.form} form"
         return Table(title, ["Probability of less", "Normal score", self._response.heading], rows)
 
     def explain(self) -> Document:
+        """How the cuts are put together, at one point."""
         cuts = self._surrogates.cuts
         changes = self._surrogates.changes(np.ones((1, len(cuts.names))))[0]
         h0, values = latex.factor(cuts.h0), [latex.factor(cuts.h0 + change) for change in changes]

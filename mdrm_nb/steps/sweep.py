@@ -14,7 +14,30 @@ from mdrm_nb.tails.verdict import CHECKED
 
 
 class Sweep(Step):
-    """`design_value` is the first value that reaches `target`, or None if the range holds none."""
+    """The reliability index against one value of the study, from `study.sweep()`.
+
+    Attributes
+    ----------
+    key, target
+        As they were given.
+    values, betas : list
+        The values in rising order, and the index at each, or None where there is none.
+    design_value : float or None
+        The first value that reaches `target`, or None if none was found in the range.
+    runs : int
+        Of the model, in all.
+    warnings
+        Doubts other than the verdicts, which are in the table.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    >>> sweep = study.sweep("inputs.R.mean", [20, 30], method="form")
+    >>> [round(beta, 3) for beta in sweep.betas]  # (mean - 10) / 5
+    [2.0, 4.0]
+    >>> table, working, data = sweep.table(), sweep.explain(), sweep.to_dict()
+    """
 
     def __init__(self, swept: SweptValues) -> None:
         self.key, self.target, self.runs, self.warnings = swept.key, swept.target, swept.runs, swept.warnings
@@ -23,6 +46,7 @@ class Sweep(Step):
         self.design_value = None if swept.solution is None else swept.solution.value
 
     def to_dict(self) -> dict[str, Any]:
+        """The sweep as `mdrm-nb sweep --json` gives it."""
         solution = self._solution and self._solution.to_dict()
         head = {"key": self.key, "target": self.target, "design_value": self.design_value, "runs": self.runs}
         return head | {
@@ -32,6 +56,7 @@ class Sweep(Step):
         }
 
     def table(self) -> Table:
+        """Each value's probability, reliability index, verdict and runs."""
         rows: list[list[Cell]] = [
             [
                 case.value,
@@ -62,6 +87,7 @@ class Sweep(Step):
         return Notice(f"{found} {self._solution.remark}".strip(), warning=entry.verdict != CHECKED)
 
     def explain(self) -> Document:
+        """The index from the probability, at the design value or else at the first value that has one."""
         opening = f"The study is analysed afresh at each value of {self.key}."
         case = self._solution or next((case for case in self._cases if case.beta is not None), None)
         if case is None or case.entry is None:
@@ -75,6 +101,24 @@ class Sweep(Step):
         )
 
     def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the index against the value, with the target. A hollow point is not `checked`.
+
+        Parameters
+        ----------
+        ax
+            Matplotlib axes to draw on, or None for a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+        >>> ax = study.sweep("inputs.R.mean", [20, 30], target=3, method="form").plot()
+        """
         ax = figures.axes(ax, self.key, "Reliability index β")
         known = [case for case in self._cases if case.beta is not None and case.entry is not None]
         ax.plot([case.value for case in known], [case.beta or 0 for case in known], color=figures.BLUE)

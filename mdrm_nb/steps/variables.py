@@ -26,10 +26,23 @@ def one_of_each_family(inputs: JointInputs) -> list[int]:
 
 
 class Variables(Step):
+    """The first step, from `study.variables()`: the inputs and their correlations.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"a": md.Normal(25, 4), "b": md.Normal(10, 3)}, "a - b", correlations={("a", "b"): 0.5})
+    >>> variables = study.variables()
+    >>> variables.table().to_dataframe()["COV"].round(3).tolist()  # 4 / 25 and 3 / 10
+    [0.16, 0.3]
+    >>> correlations, working = variables.correlation_table(), variables.explain()
+    """
+
     def __init__(self, inputs: JointInputs) -> None:
         self._inputs = inputs
 
     def table(self) -> Table:
+        """Each input's distribution, mean, standard deviation and coefficient of variation."""
         distributions = self._inputs.distributions
         columns = ["Input", "Description", "Unit", "Distribution", "Mean", "Std", "COV", "Parameters"]
         rows = [_row(name, distribution) for name, distribution in distributions.items()]
@@ -41,6 +54,7 @@ class Variables(Step):
         return Table("Random variables", columns, rows, note=" ".join(notes)).without_empty_columns()
 
     def correlation_table(self) -> Table:
+        """Each Pearson correlation, with that of the normal scores by the Nataf model."""
         inputs = self._inputs
         place = {inputs.names[index]: row for row, index in enumerate(inputs.correlated)}
         rows: list[list[Cell]] = [
@@ -62,6 +76,7 @@ class Variables(Step):
         return Document(self.table(), self.correlation_table()) if self._inputs.correlations else self.table()
 
     def explain(self) -> Document:
+        """For one input of each family, up to four: a lognormal's parameters, or the coefficient of variation."""
         parts: list[Block | str] = []
         for index in one_of_each_family(self._inputs):
             name, law = self._inputs.names[index], self._inputs.laws[index]
@@ -88,7 +103,26 @@ class Variables(Step):
         return Document(*parts or ["Each input is described by its parameters alone, with nothing to convert."])
 
     def plot(self, ax: Axes | None = None, name: str | None = None) -> Axes:
-        """The density of the input `name`, or of the first."""
+        """Draw one input's density.
+
+        Parameters
+        ----------
+        ax
+            Matplotlib axes to draw on, or None for a new figure.
+        name
+            The input, or None for the first.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+        >>> ax = study.variables().plot(name="S")
+        """
         name = self._inputs.names[0] if name is None else name
         check_known(name, self._inputs.names, "input")
         distribution = self._inputs.distributions[name]

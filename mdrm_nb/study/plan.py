@@ -21,7 +21,25 @@ from mdrm_nb.wording import counted, headed
 
 @dataclass(frozen=True, repr=False)
 class Plan:
-    """`added` rows were written, and `to_fill` rows now wait for a result."""
+    """What `Study.plan` wrote. It shows itself as a sentence that says what to do next.
+
+    Attributes
+    ----------
+    path : Path
+        The run sheet.
+    added : int
+        The runs that this call added.
+    to_fill : int
+        The runs that wait for a result.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"X": md.Normal(10, 2)}, responses=["Y"])
+    >>> first, again = study.plan("runs.csv"), study.plan("runs.csv")
+    >>> first.added, again.added, again.to_fill
+    (5, 0, 5)
+    """
 
     path: Path
     added: int

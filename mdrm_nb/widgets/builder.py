@@ -20,7 +20,25 @@ from mdrm_nb.widgets.typed import read_number
 
 
 class Builder(Panel):
-    """Enter inputs and a formula; save the study file and its report in `folder`."""
+    """A form for inputs, a formula and limits, which saves the study file, its run sheet and its report.
+
+    Parameters
+    ----------
+    folder
+        Where to save. It asks before it replaces a file that it did not write.
+
+    Attributes
+    ----------
+    study, result
+        The last that worked.
+
+    Examples
+    --------
+    >>> from mdrm_nb import widgets
+    >>> builder = widgets.Builder()
+    >>> round(builder.result["margin"].moments.mean, 1)  # the form starts with 500 × 400 / 1000 - 100
+    100.0
+    """
 
     def __init__(self, folder: str | os.PathLike[str] = ".") -> None:
         super().__init__()
@@ -73,6 +91,8 @@ class Builder(Panel):
     def add_input(
         self, name: str = "", family: str = "normal", parameters: tuple[str, ...] = (), unit: str = ""
     ) -> None:
+        """Not public."""
+
         def remove() -> None:
             self.inputs.remove(added)
             self._rows.children = [one.box for one in self.inputs]

@@ -9,7 +9,30 @@ _LABELLED = {"description_width": "initial"}
 
 
 def slider(label: str, low: float, high: float, value: float, step: float | None = None) -> Any:
-    """A slider of whole numbers if all its arguments are whole, and else of 100 steps unless `step` is given."""
+    """Make a slider for `Live`. It gives whole numbers if all its numbers are `int`.
+
+    Parameters
+    ----------
+    label
+        The text beside it.
+    low, high
+        Its ends.
+    value
+        Where it starts.
+    step
+        None is 1 for whole numbers, and else a hundredth of the range.
+
+    Returns
+    -------
+    ipywidgets.IntSlider or ipywidgets.FloatSlider
+        The control.
+
+    Examples
+    --------
+    >>> from mdrm_nb import widgets
+    >>> widgets.slider("Points", 2, 9, 5).step, widgets.slider("COV", 0.0, 0.5, 0.1).step
+    (1, 0.005)
+    """
     shared = {"description": label, "min": low, "max": high, "value": value}
     shared |= {"style": {"description_width": "11em"}, "layout": {"width": "33em", "max_width": "100%"}}
     if all(isinstance(number, int) for number in (low, high, value, step or 1)):
@@ -22,7 +45,28 @@ def slider(label: str, low: float, high: float, value: float, step: float | None
 
 
 def choice(label: str, options: Sequence[Any] | Mapping[str, Any], value: Any = None) -> Any:
-    """A menu of values, or of labels and their values."""
+    """Make a menu for `Live`.
+
+    Parameters
+    ----------
+    label
+        The text beside it.
+    options
+        The values, or a dict of labels and their values.
+    value
+        The value that it starts at, or None for the first.
+
+    Returns
+    -------
+    ipywidgets.Dropdown
+        The control.
+
+    Examples
+    --------
+    >>> from mdrm_nb import widgets
+    >>> widgets.choice("Cut at", {"the medians": "median", "the means": "mean"}).value
+    'median'
+    """
     listed = list(options.items()) if isinstance(options, Mapping) else list(options)
     chosen = {} if value is None else {"value": value}
     return ipw.Dropdown(description=label, options=listed, style=_LABELLED, layout={"width": "max-content"}, **chosen)

@@ -26,9 +26,32 @@ _MOST_LIVE_INPUTS = 30
 
 
 class Explorer(Panel):
-    """Tables and plot follow the controls. `study` and `result` are the last that worked.
+    """A widget with a study's inputs, settings and limit on controls, which M-DRM's tables and plot follow.
 
-    A model that is not a formula runs only on a button, unless `live=True`.
+    Parameters
+    ----------
+    study
+        A study, a study file or an example's name.
+    response
+        The one to show. None is the first that has a limit, or else the first.
+    live
+        True runs the model at each change, and False on a button. None is True for formulas of up to 30 inputs with no
+        epistemic parameter.
+
+    Attributes
+    ----------
+    study, result
+        The last that worked. `result` is None until the model has run.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> from mdrm_nb import widgets
+    >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    >>> explorer = widgets.Explorer(study)
+    >>> explorer.limit.value = "5"
+    >>> round(explorer.result["Y"].failure[0].beta, 2)  # (15 - 5) / 5
+    2.0
     """
 
     def __init__(
@@ -62,8 +85,9 @@ class Explorer(Panel):
         self.button.on_click(self._update)
         self._live = live
         settings_controls = [self.points, self.scheme, self.m, self.side, self.limit]
-        for control in [*settings_controls, *(c for one in self.inputs.values() for c in one.controls)] if live else ():
-            control.observe(self._update, "value")
+        if live:
+            for control in [*settings_controls, *(c for one in self.inputs.values() for c in one.controls)]:
+                control.observe(self._update, "value")
         self.plot.observe(self._replot, "value")
         rows = ipw.VBox([one.box for one in self.inputs.values()], layout={"max_height": "20em", "overflow": "auto"})
         self.children = [

@@ -13,10 +13,28 @@ from mdrm_nb.widgets.panel import Panel
 
 
 class Live(Panel):
-    """Calls `view(ax, **values)` whenever a control changes, and shows its plot and whatever it returns.
+    """A widget made from one function and its controls.
 
-    With `slow=True` it runs once, and after that only on a button. A `view` that has a parameter `progress`
-    gets a function to pass on to `analyze`.
+    Parameters
+    ----------
+    view
+        Called as `view(ax, **values)` whenever a control changes. What it plots is shown, and so is a table, step,
+        document or string that it returns. If it has a parameter `progress`, it gets a function to pass on to
+        `analyze`.
+    slow
+        True runs `view` once, and after that only on a button.
+    size
+        The plot's width and height, in inches.
+    **controls
+        A `slider`, `choice` or other ipywidgets control for each of the values, under its name in `view`.
+
+    Examples
+    --------
+    >>> from mdrm_nb import widgets
+    >>> live = widgets.Live(lambda ax, x: f"The square is {x**2}.", x=widgets.slider("x", 1, 9, 2))
+    >>> live.controls["x"].value = 3
+    >>> print(live.content)
+    The square is 9.
     """
 
     def __init__(
@@ -28,8 +46,9 @@ class Live(Panel):
             description="Run", button_style="primary", layout={"display": None if slow else "none"}
         )
         self.button.on_click(self._update)
-        for control in () if slow else controls.values():
-            control.observe(self._update, "value")
+        if not slow:
+            for control in controls.values():
+                control.observe(self._update, "value")
         self.children = [*controls.values(), self.button, self.bar, self.message, self.image, self.tables]
         # The first view is the author's own, so a fault in it should stop the notebook.
         self._show(self._draw)

@@ -24,7 +24,7 @@ class Panel(ipw.VBox):
     def __init__(
         self, size: tuple[float, float] = SIZE, maths: bool = False, margins: dict[str, float] | None = None
     ) -> None:
-        """Fixed `margins` skip the layout engine, which takes half of a redraw."""
+        # Fixed `margins` skip the layout engine, which takes half of a redraw.
         super().__init__()
         self.message, self.tables = ipw.HTML(), (ipw.HTMLMath if maths else ipw.HTML)()
         self.image = ipw.Image(

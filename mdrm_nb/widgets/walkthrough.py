@@ -16,7 +16,18 @@ from mdrm_nb.widgets.panel import Panel
 
 
 class Walkthrough(Panel):
-    """Back and Next lead from the variables to the probability. The model runs on reaching the output grid."""
+    """A widget whose Back and Next lead from a study's variables to its probability, by M-DRM.
+
+    Parameters
+    ----------
+    study
+        A study, a study file or an example's name. The model runs on reaching the output grid.
+
+    Examples
+    --------
+    >>> from mdrm_nb import widgets
+    >>> walkthrough = widgets.Walkthrough("settlement")
+    """
 
     def __init__(self, study: Study | str | os.PathLike[str]) -> None:
         super().__init__(maths=True)
@@ -74,7 +85,21 @@ class Walkthrough(Panel):
         return self._result[self.response.value]
 
     def go(self, position: int) -> None:
-        """Show a step, counting from 0."""
+        """Show a step, as the buttons do.
+
+        Parameters
+        ----------
+        position
+            Counting from 0. One beyond either end shows that end.
+
+        Examples
+        --------
+        >>> from mdrm_nb import widgets
+        >>> walkthrough = widgets.Walkthrough("settlement")
+        >>> walkthrough.go(2)
+        >>> walkthrough.position
+        2
+        """
         position = min(max(position, 0), len(self._steps) - 1)
         name, make = list(self._steps.items())[position]
 

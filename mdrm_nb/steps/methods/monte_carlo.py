@@ -83,7 +83,8 @@ class SimulatedAnswer(Answer):
                 unit=self._response.unit,
             ),
         ]
-        for entry in self.failure[:1]:
+        if self.failure:
+            entry = self.failure[0]
             p, needed = latex.num(entry.probability or 0, 4), entry.details["trials_needed"]
             parts += [
                 f"The probability of {self._response.event(entry.criterion)} is the share of the trials that fail:",

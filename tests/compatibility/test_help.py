@@ -1,0 +1,136 @@
+"""Shift-Tab must be enough: everything public has a docstring that fits it, and an example that runs."""
+
+import doctest
+import inspect
+import pkgutil
+import re
+from functools import cached_property
+from importlib import import_module
+
+import pytest
+from matplotlib import pyplot
+
+import mdrm_nb as md
+from mdrm_nb import course, steps, widgets
+from mdrm_nb.display.step import Step
+from mdrm_nb.display.table import Table
+from mdrm_nb.methods.registry import METHODS
+from mdrm_nb.methods.settings import OPTIONS
+from mdrm_nb.steps.curves import Distributed
+from mdrm_nb.study.plan import Plan
+from mdrm_nb.tails.verdict import Probability
+
+NOT_PUBLIC = "Not public."
+# Here the user chooses the names or the number of the arguments.
+OPEN_ENDED = {"Live": ["controls"], "Document": ["parts"]}
+
+
+def ours(thing):
+    return getattr(thing, "__module__", "").startswith("mdrm_nb.")
+
+
+def descendants(cls):
+    return [one for child in cls.__subclasses__() if ours(child) for one in (child, *descendants(child))]
+
+
+def called_by_users():
+    named = [getattr(module, name) for module in (md, widgets, course) for name in module.__all__]
+    drawings = [
+        function
+        for module in (course.pictures, course.sketches)
+        for name, function in inspect.getmembers(module, inspect.isfunction)
+        if function.__module__ == module.__name__ and not name.startswith("_")
+    ]
+    return [thing for thing in named if callable(thing)] + drawings
+
+
+def returned_to_users():
+    for module in pkgutil.walk_packages(steps.__path__, f"{steps.__name__}."):
+        import_module(module.name)
+    return [*descendants(Step), Distributed, *descendants(Distributed), Probability, Table, Plan]
+
+
+def help_of(thing):
+    """A class must speak for itself. A method may inherit its help."""
+    return inspect.cleandoc(thing.__doc__ or "") if inspect.isclass(thing) else inspect.getdoc(thing) or ""
+
+
+def public(things):
+    return {name: thing for name, thing in things.items() if not help_of(thing).startswith(NOT_PUBLIC)}
+
+
+CALLED = {thing.__qualname__: thing for thing in called_by_users()}
+WHOLE = CALLED | public({cls.__name__: cls for cls in returned_to_users()})
+OWNERS = {base.__name__: base for cls in WHOLE.values() if inspect.isclass(cls) for base in cls.__mro__ if ours(base)}
+MEMBERS = public(
+    {
+        f"{owner.__name__}.{name}": getattr(owner, name)
+        for owner in OWNERS.values()
+        for name, member in vars(owner).items()
+        if not name.startswith("_")
+        and (inspect.isfunction(member) or isinstance(member, property | cached_property | classmethod))
+    }
+)
+EVERYTHING = WHOLE | MEMBERS
+
+
+def section(thing, title):
+    found = re.search(rf"^{title}\n-+\n(.*?)(?=\n\n\w+\n-+\n|\Z)", help_of(thing), re.M | re.S)
+    return found[1] if found else ""
+
+
+def described(thing, title):
+    headings = re.findall(r"^(\S.*?)(?: : .*)?\n    \S", section(thing, title), re.M)
+    return [word.lstrip("*") for heading in headings for word in heading.split(", ")]
+
+
+def arguments(name):
+    """A class that users only receive has a constructor that is not public."""
+    thing = EVERYTHING[name]
+    if not (name in CALLED or inspect.isfunction(thing)) or thing in (md.InputError, md.AnalysisError):
+        return []
+    return [one for one in inspect.signature(thing).parameters.values() if one.name != "self"]
+
+
+def test_the_search_reaches_every_kind_of_thing():
+    some = "Study Study.hash Beta Marginal.mean MomentValues.cov Answer.moments DesignPoint.plot Table.to_csv Live slab"
+    assert set(some.split()) <= EVERYTHING.keys() and "Result.working" not in EVERYTHING
+
+
+@pytest.mark.parametrize("name", EVERYTHING)
+def test_the_help_fits_the_signature(name):
+    thing, given = EVERYTHING[name], arguments(name)
+    assert help_of(thing).partition("\n")[0].endswith(".")
+    assert sorted(described(thing, "Parameters")) == sorted(one.name for one in given)
+    assert all(word.isidentifier() for word in described(thing, "Attributes"))
+    assert [one.name for one in given if one.kind in (one.VAR_POSITIONAL, one.VAR_KEYWORD)] == OPEN_ENDED.get(name, [])
+    if given and inspect.isfunction(thing) and inspect.signature(thing).return_annotation not in (None, "None"):
+        assert section(thing, "Returns")
+
+
+@pytest.mark.parametrize("name", [name for name, thing in EVERYTHING.items() if callable(thing)])
+def test_there_is_an_example(name):
+    """For a method without parameters, a call in its class's example will do."""
+    examples, (owner, _, method) = section(EVERYTHING[name], "Examples"), name.partition(".")
+    if method and not arguments(name):
+        examples += section(OWNERS[owner], "Examples")
+    assert f".{method}(" in examples if method else ">>>" in examples
+
+
+@pytest.mark.parametrize("name", [name for name, thing in EVERYTHING.items() if ">>>" in (thing.__doc__ or "")])
+def test_the_example_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    example, report = doctest.DocTestParser().get_doctest(help_of(EVERYTHING[name]), {}, name, None, 0), []
+    outcome = doctest.DocTestRunner(verbose=False).run(example, out=report.append)
+    pyplot.close("all")
+    assert outcome.attempted and not outcome.failed, "".join(report)
+
+
+@pytest.mark.parametrize("function", [md.Study.analyze, md.Study.compare, md.Study.sweep])
+def test_the_help_on_settings_follows_the_registry(function):
+    entries = dict(re.findall(r"^(\w+)\n    (.*)", section(function, "Parameters"), re.M))
+    for name, method in METHODS.items():
+        for key in method.options:
+            meaning, _, readers = entries[key].partition(" Read by ")
+            assert meaning.startswith(OPTIONS[key]["meaning"]) and name in readers.rstrip(".").split(", ")
+        assert f"{name!r}: {method.summary}" in help_of(md.Study.analyze)
