@@ -2,6 +2,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from independent import worked
 from pytest import approx
 from scipy import integrate, stats
 
@@ -135,9 +136,9 @@ def test_the_digits_shown_rebuild_the_maxent_density(name, m):
 
 def test_maxent_does_not_fit_the_spikes_of_a_coarse_grid():
     coarse, fine = (md.load("pipe-leak").input_grid(5, scheme).evaluate().maxent(4) for scheme in ("mean", "median"))
-    assert fine.entropy == approx(6.46, abs=0.01)
+    assert fine.entropy == approx(worked.pipe_leak_entropy(), abs=0.01)
     # The Laguerre grid's spread is 8% low, which accounts for 0.09 of this.
-    assert coarse.entropy == approx(6.46, abs=0.13)
+    assert coarse.entropy == approx(worked.pipe_leak_entropy(), abs=0.13)
     assert coarse.warnings and not fine.warnings
 
 

@@ -1,7 +1,7 @@
 """The sources' worked examples, by the textbook M-DRM with full-precision weights."""
 
 import numpy as np
-from scipy import stats
+from scipy import integrate, special, stats
 
 from independent.laws import expectation, hermite_rule, lognormal, normal, weibull
 from independent.textbook import cuts, printed_cuts
@@ -33,16 +33,31 @@ def rc_beam():
 
 
 def steam_tube():
+    return cuts(*steam_tube_problem())
+
+
+def steam_tube_problem():
     def pressure(ae, a0, ag, sf, err):
         depth = (ae + a0 + ag) / 100
         return (1.334 * np.sqrt(1 - depth) - 0.3668 + 2.277 * depth * 1.13 / 40 + err) * sf * 2 * 1.13 / (15.94 - 1.13)
 
     laws = {"ae": normal(0, 2.551067), "a0": lognormal(28, 0.2), "ag": stats.weibull_min(1.43595, scale=0.319793)}
-    return cuts(pressure, laws | {"sf": normal(452, 11), "err": normal(0, 0.0185)})
+    return pressure, laws | {"sf": normal(452, 11), "err": normal(0, 0.0185)}
 
 
 def pipe_leak(shape=3):
-    return cuts(lambda Ti, R: Ti + 40 / R, {"Ti": stats.weibull_min(shape, scale=480), "R": normal(5, 1)}, points=15)
+    return cuts(*pipe_leak_problem(shape), points=15)
+
+
+def pipe_leak_problem(shape=3):
+    return lambda Ti, R: Ti + 40 / R, {"Ti": stats.weibull_min(shape, scale=480), "R": normal(5, 1)}
+
+
+def pipe_leak_entropy():
+    """The true one, with no M-DRM: the density is that of Ti, shifted by each time of growth and averaged."""
+    laws, months = pipe_leak_problem()[1], np.linspace(0, 2000, 4001)
+    rates, weights = hermite_rule(laws["R"], 7)
+    return integrate.trapezoid(special.entr(laws["Ti"].pdf(months[:, None] - 40 / rates) @ weights), months)
 
 
 def epistemic_pipe_leak_moments():

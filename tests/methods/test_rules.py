@@ -2,6 +2,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 import pytest
+from independent import cubature, worked
 from pytest import approx
 from scipy import special, stats
 
@@ -52,19 +53,13 @@ def test_a_rule_refuses_other_dimensions(number, n):
 
 
 @pytest.mark.parametrize(
-    ("name", "number", "mean", "std"),
-    [
-        ("steam-tube", 1, "53.8602", "2.2341"),
-        *(("steam-tube", number, "53.8604", "2.2340") for number in (2, 3, 4, 5)),
-        ("pipe-leak", 1, "437.032", "155.672"),
-        ("pipe-leak", 3, "437.094", "155.532"),
-        ("pipe-leak", 4, "437.115", "155.487"),
-    ],
+    ("name", "problem", "numbers"),
+    [("steam-tube", worked.steam_tube_problem, (1, 2, 3, 4, 5)), ("pipe-leak", worked.pipe_leak_problem, (1, 3, 4))],
 )
-def test_recomputed_cubature_values(name, number, mean, std):
-    (answer,) = md.load(name).analyze(f"cubature-{number}").responses.values()
-    decimals = len(mean.partition(".")[2])
-    assert (f"{answer.moments.mean:.{decimals}f}", f"{answer.moments.std:.{decimals}f}") == (mean, std)
+def test_recomputed_cubature_values(name, problem, numbers):
+    for number in numbers:
+        (answer,) = md.load(name).analyze(f"cubature-{number}").responses.values()
+        assert (answer.moments.mean, answer.moments.std) == approx(cubature.moments(*problem(), number), rel=1e-8)
 
 
 @pytest.mark.parametrize(
