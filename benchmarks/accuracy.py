@@ -41,7 +41,7 @@ def estimates(path: Path, with_peers: bool) -> dict[str, list[Found]]:
 
 def exact_cases() -> None:
     rows, levels, random = [], np.logspace(-1, -7, 7), np.random.default_rng(0)
-    for kind in ("Linear in correlated normals", "Products of correlated lognormals"):
+    for kind, linear in (("Linear in correlated normals", True), ("Products of correlated lognormals", False)):
         errors = []
         for n in range(2, 12):
             matrix, sigma, slopes = (
@@ -50,7 +50,7 @@ def exact_cases() -> None:
                 random.normal(size=n),
             )
             spread, names = np.sqrt((slopes * sigma) @ matrix @ (slopes * sigma)), [f"x{i}" for i in range(n)]
-            if kind.startswith("Linear"):
+            if linear:
                 inputs, exact = [md.Normal(5, one) for one in sigma], stats.norm(5 * slopes.sum(), spread)
                 formula = "+".join(f"({slope})*{name}" for slope, name in zip(slopes, names, strict=True))
             else:

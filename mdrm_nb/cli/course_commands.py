@@ -24,7 +24,7 @@ def lab(arguments: tuple[str, ...], copy_only: bool) -> None:
     if kept:
         click.echo(f"Left {len(kept)} as you have them. For a fresh copy of one, rename yours and run this again.")
     if not copy_only:
-        raise click.exceptions.Exit(run_lab(folder, arguments[has_folder:]))
+        raise click.exceptions.Exit(run_lab(folder, arguments[1:] if has_folder else arguments))
 
 
 @click.command()

@@ -83,9 +83,6 @@ def changes(flags: Mapping[str, Any]) -> dict[str, Any]:
 def run_options(flags: Mapping[str, Any]) -> dict[str, Any]:
     if flags["store"] is not None and flags["no_store"]:
         raise click.UsageError("--store and --no-store contradict each other. Give one.")
-    given = {
-        "store": False if flags["no_store"] else flags["store"],
-        "jobs": flags["jobs"],
-        "executor": flags["scheduler"],
-    }
+    store = False if flags["no_store"] else flags["store"]
+    given = {"store": store, "jobs": flags["jobs"], "executor": flags["scheduler"]}
     return {key: value for key, value in given.items() if value is not None}

@@ -21,9 +21,8 @@ def report(study: str, output: Path, template: Path | None, solutions: bool, **f
     from mdrm_nb.report.build import write_report
 
     with plain_errors(study):
-        warnings = write_report(
-            study, output, options.changes(flags), template=template, solutions=solutions, **options.run_options(flags)
-        )
+        changes, how = options.changes(flags), options.run_options(flags)
+        warnings = write_report(study, output, changes, template=template, solutions=solutions, **how)
     for warning in warnings:
         say(f"Warning: {warning}")
     click.echo(f"Wrote {output}")

@@ -12,6 +12,7 @@ Layout = dict[str, Any]
 
 _TEXT_COLUMN_WIDTH = 48
 _SCROLL_PAST_ROWS = 40
+_WRAP_FROM = 20
 # Colours are translucent so that they suit light and dark themes alike.
 STYLE = """\
 div.mdrm-table{margin:.8em 0;line-height:1.35}
@@ -44,9 +45,12 @@ def as_html(layout: Layout, style: bool = True) -> str:
     starts = set(layout["group_starts"][1:])
 
     def cell(tag: str, text: str, column: int, mark: bool = False) -> str:
-        classes = " ".join(
-            ["n"] * layout["numeric"][column] + ["mark"] * mark + ["short"] * (" " in text and len(text) < 20)
-        )
+        applies = {
+            "n": layout["numeric"][column],
+            "mark": mark,
+            "short": " " in text and len(text) < _WRAP_FROM,
+        }
+        classes = " ".join(name for name in applies if applies[name])
         return (f'<{tag} class="{classes}">' if classes else f"<{tag}>") + f"{escape(text)}</{tag}>"
 
     head = "".join(cell("th", text, column) for column, text in enumerate(layout["columns"]))

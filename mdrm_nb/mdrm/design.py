@@ -36,7 +36,7 @@ class Design:
         self._places = np.argwhere(~repeats)
         values = np.array([rule.values(law) for rule, law in zip(self.rules, inputs.laws, strict=True)])
         for index in correlated:
-            own = inputs.mixing[(inputs.correlated.index(index),) * 2]
+            own = inputs.mixing.diagonal()[inputs.correlated.index(index)]
             moved = inputs.scores(self.centre_scores)[index] + own * (self.scores[index] - self.centre_scores[index])
             values[index] = inputs.laws[index].from_normal(moved)
         self.values = frozen(np.where(repeats, self.centre[:, None], values))

@@ -91,9 +91,8 @@ class MaxEntDensity(Curve):
     def warnings(self) -> list[str]:
         if self.search.on_smooth_cuts(self.fit) - self.fit.entropy < _COARSE_GRID:
             return []
-        mend = (
-            "Use more points." if self.log.cuts.design.scheme == "median" else 'Use more points, or scheme = "median".'
-        )
+        at_medians = self.log.cuts.design.scheme == "median"
+        mend = "Use more points." if at_medians else 'Use more points, or scheme = "median".'
         return [
             f"The Gauss points are too few to describe the shape of {self.log.cuts.response.name}, so its MaxEnt "
             f"density is too narrow or uneven. {mend}"
@@ -118,6 +117,5 @@ class MaxEntDensity(Curve):
 
     def quantile(self, scores: Array) -> Array:
         with np.errstate(over="ignore"):
-            return np.asarray(
-                self.log.cuts.h0 * np.exp(self.log.shift + self.log.sigma * self._standard.quantile(scores))
-            )
+            t = self._standard.quantile(scores)
+            return np.asarray(self.log.cuts.h0 * np.exp(self.log.shift + self.log.sigma * t))

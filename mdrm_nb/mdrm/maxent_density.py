@@ -37,9 +37,8 @@ class StandardDensity:
 
     def _integral(self, start: Array, stop: Array) -> Array:
         half = (stop - start) / 2
-        return np.asarray(
-            half * (np.exp(self.log_pdf((start + half)[..., None] + half[..., None] * _NODES)) @ _WEIGHTS)
-        )
+        nodes = (start + half)[..., None] + half[..., None] * _NODES
+        return np.asarray(half * (np.exp(self.log_pdf(nodes)) @ _WEIGHTS))
 
     def tail(self, t: Array, sign: int) -> Array:
         t = np.clip(t, self.edges[0], self.edges[-1])

@@ -1,14 +1,12 @@
 """What a model that is not a formula must offer, and one run of it."""
 
-from __future__ import annotations
-
 import hashlib
 import numbers
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from pathlib import Path
 from threading import Event
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -56,7 +54,7 @@ class Solver(ABC):
         """Files that each run reads afresh, so that an edit would change the model part-way."""
         return []
 
-    def placed(self, workplace: Workplace | None, stop: Event | None) -> Solver:
+    def placed(self, workplace: Workplace | None, stop: Event | None) -> Self:
         """The solver for one run, told where to keep its files and what signals it to stop."""
         return self
 

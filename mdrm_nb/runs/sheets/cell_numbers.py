@@ -1,13 +1,11 @@
 """Numbers as spreadsheets and solvers write them. What could mean two things is refused."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import Any
+from typing import Any, Self
 
 from mdrm_nb.errors import InputError, quoted
 from mdrm_nb.runs.sheets.cells import Percentage, Unsaved, cell_text
@@ -38,7 +36,7 @@ class Marks:
     has_hundreds: bool = False
 
     @classmethod
-    def of(cls, cells: Iterable[Any]) -> Marks:
+    def of(cls, cells: Iterable[Any]) -> Self:
         decimal, thousands, has_hundreds = set(), set(), False
         for cell in cells:
             if isinstance(cell, str) and (match := _match(cell)) and not _is_doubtful(match):
@@ -48,7 +46,7 @@ class Marks:
                 has_hundreds |= len(match[2]) == 3 and match[2].isdigit()
         return cls(frozenset(decimal), frozenset(thousands), has_hundreds)
 
-    def trusting(self, cells: Iterable[Any]) -> Marks:
+    def trusting(self, cells: Iterable[Any]) -> Self:
         """For cells known to keep to the one decimal mark seen: any other mark in them is for thousands."""
         if len(self.decimal) != 1:
             return self

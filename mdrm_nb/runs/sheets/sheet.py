@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from mdrm_nb.arrays import Array
-from mdrm_nb.errors import InputError, listed, located, quoted, suggestion
+from mdrm_nb.errors import InputError, listed, located, nearest, quoted
 from mdrm_nb.inputs.values import same_letters
 from mdrm_nb.runs.sheets.cell_numbers import DECIMALS, Marks, is_number, may_be_split, read_decimal
 from mdrm_nb.runs.sheets.cells import Percentage, Row, cell_text
@@ -73,11 +73,8 @@ class RunSheet:
 
     def _unused_numbers(self, lines: list[tuple[int, Row]]) -> list[str]:
         warnings, runs = [], {row.line for row in self.rows.values()}
-        if others := [
-            str(line)
-            for line, row in lines
-            if line not in runs and any(is_number(row[column]) for column in self.columns.values())
-        ]:
+        numeric = [line for line, row in lines if any(is_number(row[column]) for column in self.columns.values())]
+        if others := [str(line) for line in numeric if line not in runs]:
             warnings.append(f"Row {listed(others)} in {self.path.name} is not used: it has numbers, but no run number.")
         if aside := [str(line) for line, _ in lines if self.file.numbers_aside(line)]:
             warnings.append(
@@ -202,12 +199,9 @@ def _find_columns(headings: list[str], units: Mapping[str, str]) -> dict[str, in
                 _check_unit(name, units[name], headings[found[0]])
     if missing := [name for name in units if name not in columns]:
         spare = [heading for column, heading in enumerate(headings) if heading and column not in columns.values()]
-        near = suggestion(missing[0], spare)
-        mend = (
-            f"{near} Then rename it."
-            if near.startswith("Did")
-            else "Is the sheet from another study? Restore the heading, or plan again."
-        )
+        mend = "Is the sheet from another study? Restore the heading, or plan again."
+        if near := nearest(missing[0], spare):
+            mend = f"Did you mean {near!r}? Then rename it."
         raise InputError(f"there is no column for {listed(missing)}. {mend}")
     return {name: columns[name] for name in units}
 
@@ -235,7 +229,6 @@ def _rounding(column: Sequence[Decimal]) -> list[float]:
     """Half the last place that the column shows, by its most decimals or its most figures."""
     shapes = [number.as_tuple() for number in column]
     finest = min((int(shape.exponent) for shape in shapes), default=0)
-    figures = max((len(shape.digits) for shape in shapes), default=0)
-    return [
-        0.51 * 10.0 ** min(max(finest, number.adjusted() - figures + 1 if number else finest), 300) for number in column
-    ]
+    digits = max((len(shape.digits) for shape in shapes), default=0)
+    places = [max(finest, number.adjusted() - digits + 1) if number else finest for number in column]
+    return [0.51 * 10.0 ** min(place, 300) for place in places]

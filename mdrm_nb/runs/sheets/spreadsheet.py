@@ -93,8 +93,8 @@ class Spreadsheet:
     def check_not_split(self, line: int, numeric: Iterable[int]) -> None:
         """Refuse a row in which a cell of the `numeric` columns and the next could be one number."""
         row = [*map(cell_text, self.rows[line - 1])]
-        for column in numeric if self.has_commas_between_cells else ():
-            if column + 1 < len(row) and may_be_split(row[column], row[column + 1]):
+        for column in numeric:
+            if self.has_commas_between_cells and column + 1 < len(row) and may_be_split(row[column], row[column + 1]):
                 raise InputError(
                     f"{self.headings[column]} may be {row[column]}, or {row[column]},{row[column + 1]} "
                     f"with a thousands or decimal comma. {_COMMA_MEND}"

@@ -13,11 +13,8 @@ _LITERAL = re.compile(r'"[^"]*"|[\\_*].')
 
 
 def read_pages(data: bytes) -> dict[str, list[Row]]:
-    books = [_open(data, read_only=True, data_only=saved) for saved in (True, False)]
-    return {
-        saved.title: as_rows(_values(saved, typed))
-        for saved, typed in zip(*(book.worksheets for book in books), strict=True)
-    }
+    saved, typed = (_open(data, read_only=True, data_only=data_only).worksheets for data_only in (True, False))
+    return {page.title: as_rows(_values(page, as_typed)) for page, as_typed in zip(saved, typed, strict=True)}
 
 
 def _open(data: bytes, **options: bool) -> Any:

@@ -1,7 +1,5 @@
 """An external program as the model."""
 
-from __future__ import annotations
-
 import hashlib
 import shlex
 import shutil
@@ -11,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from threading import Event
-from typing import Any
+from typing import Any, Self
 
 from mdrm_nb.errors import listed
 from mdrm_nb.files import file_digest
@@ -53,7 +51,7 @@ class CommandSolver(Solver):
     def live_files(self) -> list[Path]:
         return [*self.files.values(), *filter(None, [self.program])]
 
-    def placed(self, workplace: Workplace | None, stop: Event | None) -> CommandSolver:
+    def placed(self, workplace: Workplace | None, stop: Event | None) -> Self:
         return replace(self, workplace=workplace, stop=stop)
 
     def solve(self, values: Mapping[str, Any]) -> dict[str, Any]:

@@ -68,7 +68,7 @@ class FunctionSolver(Solver):
             return {str(name): result[name] for name in self.outputs or result}
         if len(self.outputs) < 2:
             return {(self.outputs or (DEFAULT_RESPONSE,))[0]: result}
-        is_sequence = isinstance(result, tuple | list) or np.ndim(result) == 1 + self.vectorized
+        is_sequence = isinstance(result, tuple | list) or np.ndim(result) == (2 if self.vectorized else 1)
         if not is_sequence or len(result) != len(self.outputs):
             raise RunFailed(f"the model returned {quoted(result)}; return a dict with {listed(self.outputs)}")
         return dict(zip(self.outputs, result, strict=True))
@@ -99,7 +99,7 @@ def _bind(
     except (TypeError, ValueError):
         raise InputError("the function's parameters cannot be read. Wrap it in one that names its inputs.") from None
     # `lambda` cannot be a parameter's name, so `lambda_` stands for it.
-    spelled = {same_letters(name) + "_" * keyword.iskeyword(name): name for name in names}
+    spelled = {same_letters(f"{name}_" if keyword.iskeyword(name) else name): name for name in names}
     positional: list[str] = []
     keywords: dict[str, str] = {}
     if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters):

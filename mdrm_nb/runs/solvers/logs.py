@@ -24,7 +24,9 @@ def output_text(folder: Path, name: str) -> str:
 
 def check_logs(folder: Path, failure_texts: Sequence[str]) -> None:
     """Raises `RunFailed` if either stream holds one of the texts."""
-    for name in _STREAMS if failure_texts else ():
+    if not failure_texts:
+        return
+    for name in _STREAMS:
         log = output_text(folder, name)
         for text in failure_texts:
             if text in log:

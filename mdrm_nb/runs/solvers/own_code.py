@@ -3,8 +3,9 @@
 import ast
 import hashlib
 import sysconfig
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from functools import lru_cache
+from itertools import accumulate
 from pathlib import Path
 
 PACKAGE = "mdrm_nb"
@@ -72,13 +73,7 @@ def _imports(source: bytes, package: str) -> frozenset[str]:
     for node in (node for node in nodes if isinstance(node, ast.ImportFrom)):
         base = package.split(".")[: len(package.split(".")) - node.level + 1] if node.level else []
         names += [".".join(filter(None, [*base, node.module, alias.name])) for alias in node.names]
-    return frozenset(above for name in names for above in _with_packages(name))
-
-
-def _with_packages(name: str) -> Iterator[str]:
-    while name:
-        yield name
-        name = name.rpartition(".")[0]
+    return frozenset(above for name in names for above in accumulate(name.split("."), "{}.{}".format))
 
 
 def _installed_in(folder: Path) -> list[frozenset[str]]:

@@ -65,13 +65,10 @@ def run_program(command: list[str] | str, folder: Path, timeout: float | None, s
     except BaseException:
         _kill_tree(process, seen | _descendants(process.pid))
         raise
-    if process.returncode:
-        how = (
-            f"exited with status {process.returncode}"
-            if process.returncode > 0
-            else f"was killed by signal {-process.returncode}"
-        )
-        raise RunFailed(f"the command {how}")
+    if process.returncode > 0:
+        raise RunFailed(f"the command exited with status {process.returncode}")
+    if process.returncode < 0:
+        raise RunFailed(f"the command was killed by signal {-process.returncode}")
 
 
 def _descendants(pid: int) -> set[psutil.Process]:

@@ -1,7 +1,5 @@
 """Where a command leaves a response: by pattern in text, by key in JSON, or by column in CSV."""
 
-from __future__ import annotations
-
 import csv
 import io
 import json
@@ -9,7 +7,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath, PureWindowsPath
-from typing import Any
+from typing import Any, Self
 
 from mdrm_nb.errors import InputError, quoted, suggestion
 from mdrm_nb.inputs import values
@@ -43,9 +41,12 @@ def _cut_from(match: re.Match[str]) -> str | None:
     pattern, taken = match.re.pattern, match[1]
     before, after = match.string[max(start - 40, 0) : start], match.string[stop : stop + 40]
     # In fields of a counted width one number may touch the next, and a sign that the pattern names is left on purpose.
-    digits_count = not re.search(r"\{\d|(?<!\\)\.\.", pattern)
-    heads = [r"[-+]?(?:\d*\.)?\d+\.?(?:[eEdD][-+]?)?"] * digits_count + ["-"] * (not re.search(r"-[]+?*]*\(", pattern))
-    tails = [r"\.?[eEdD][-+]?\d+"] + [r"\d*\.?\d+(?:[eEdD][-+]?\d+)?"] * digits_count
+    heads, tails = [], [r"\.?[eEdD][-+]?\d+"]
+    if not re.search(r"\{\d|(?<!\\)\.\.", pattern):
+        heads.append(r"[-+]?(?:\d*\.)?\d+\.?(?:[eEdD][-+]?)?")
+        tails.append(r"\d*\.?\d+(?:[eEdD][-+]?\d+)?")
+    if not re.search(r"-[]+?*]*\(", pattern):
+        heads.append("-")
     head = re.search(f"(?:{'|'.join(heads)})\\Z", before) if heads and taken[0] in "0123456789." else None
     tail = re.match("|".join(tails), after) if not taken[-1].isspace() else None
     whole = "".join([head[0] if head else "", taken, tail[0] if tail else ""])
@@ -60,7 +61,7 @@ class Reading:
     pick: str
 
     @classmethod
-    def from_table(cls, given: object) -> Reading:
+    def from_table(cls, given: object) -> Self:
         table = values.section(given, ("file", *_WAYS, "pick"))
         ways = [way for way in _WAYS if way in table]
         if len(ways) != 1:
@@ -124,27 +125,21 @@ class Reading:
             elif isinstance(node, Mapping) and key in node:
                 node = node[key]
             else:
-                raise RunFailed(
-                    (
-                        f"{self.file} has no key {key!r}. {suggestion(key, node) if isinstance(node, Mapping) else ''}"
-                    ).strip()
-                )
+                mend = f" {suggestion(key, node)}" if isinstance(node, Mapping) else ""
+                raise RunFailed(f"{self.file} has no key {key!r}.{mend}")
         return node if isinstance(node, list) else [node]
 
     def _column(self, text: str) -> list[Any]:
         for delimiter in ",;\t":
+            reader = csv.reader(io.StringIO(text), delimiter=delimiter)
             try:
-                rows = [
-                    [cell.strip() for cell in row] for row in csv.reader(io.StringIO(text), delimiter=delimiter) if row
-                ]
+                rows = [[cell.strip() for cell in row] for row in reader if row]
             except csv.Error:
                 continue
             for index, headings in enumerate(rows):
                 if self.where in headings:
                     if any(len(row) != len(headings) for row in rows[index + 1 :]):
                         raise RunFailed(f"the rows of {self.file} differ in length")
-                    return [
-                        row[headings.index(self.where)].replace(",", "." if delimiter == ";" else ",")
-                        for row in rows[index + 1 :]
-                    ]
+                    cells = [row[headings.index(self.where)] for row in rows[index + 1 :]]
+                    return [cell.replace(",", ".") for cell in cells] if delimiter == ";" else cells
         return []

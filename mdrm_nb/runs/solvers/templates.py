@@ -19,7 +19,7 @@ _FORMAT = re.compile(r"[<>]?[-+ ]?#?0?(?P<width>[1-9][0-9]?)?(?:\.[0-9]{1,2})?(?
 # In standard deviations of the input.
 _MOST_ROUNDING = 0.02
 # Fourteen figures fit the 20 characters that many solvers read of a free-format number.
-_USUAL_FIGURES = 14
+_USUAL_DIGITS = 14
 _EXPONENT = re.compile(r"[eEdD][-+]?[0-9]+")
 _MOST_BYTES = 500_000_000
 # Zip (.xlsx, .ods, .docx), the older Office formats, and PDF.
@@ -98,7 +98,7 @@ class Template:
         if match[2] is not None:
             spec = match[2].rstrip().replace("D", "E")
             return format(round(value) if spec.endswith("d") else value, spec)
-        texts = (format(value, f".{figures}g") for figures in range(_USUAL_FIGURES, 0, -1))
+        texts = (format(value, f".{digits}g") for digits in range(_USUAL_DIGITS, 0, -1))
         return next((text for text in texts if self._fits(match, text)), format(value, ".1g"))
 
     def _fits(self, match: re.Match[str], text: str) -> bool:

@@ -25,10 +25,7 @@ from mdrm_nb.runs.solvers.own_code import PACKAGE, is_within, own_sources
 
 _VERSION = "0.1.0"
 _OUR_FOLDER = sys.modules[PACKAGE].__path__[0]
-_INSTALLED = (
-    *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")),
-    f"{_OUR_FOLDER}{os.sep}",
-)
+_INSTALLED = (*(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")), f"{_OUR_FOLDER}{os.sep}")
 _PLAIN = (str, bytes, int, float, complex, types.NoneType)
 # These have run before an object is hashed, or only show and compare it.
 _IDLE_METHODS = {"__init__", "__post_init__", "__new__", "__repr__", "__str__", "__eq__", "__hash__", "__replace__"}
@@ -152,13 +149,8 @@ class _Walk:
         if names & {"eval", "exec", "globals"} or _has_attributes(function):
             self._doubts.append(f"all the data of {function.__qualname__}")
         used = self._reached(scope, sorted(names), set())
-        return [
-            code,
-            _Held(function.__defaults__, role="defaults"),
-            _frame(function.__kwdefaults__),
-            _frame(used),
-            *closure,
-        ]
+        defaults = _Held(function.__defaults__, role="defaults")
+        return [code, defaults, _frame(function.__kwdefaults__), _frame(used), *closure]
 
     def _reached(self, scope: dict[str, Any], names: list[str], entered: set[str]) -> list[Any]:
         found, deeper = [], []

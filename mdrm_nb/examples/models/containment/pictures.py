@@ -1,21 +1,14 @@
 """Pictures of the wall segment and its strains. Each draws on `ax` and returns it."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from mdrm_nb.display import figures
+from mdrm_nb.display.figures import Axes
 from mdrm_nb.examples.models.containment import anchors, wall
+from mdrm_nb.examples.models.containment.comparison import LossScenarios
 from mdrm_nb.examples.models.containment.panel import Panel
 from mdrm_nb.examples.models.containment.printed import LOSSES, printed_scenarios
 from mdrm_nb.examples.models.containment.wall import SIDE
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-    from mdrm_nb.examples.models.containment.comparison import LossScenarios
 
 _MAGNIFICATION = 600
 

@@ -1,25 +1,18 @@
 """Pictures of the slab and the column. A study is drawn with every input at its median."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mdrm_nb.arrays import Array
 from mdrm_nb.display import figures
+from mdrm_nb.display.figures import Axes
 from mdrm_nb.examples.models.fire.materials import steel_factor
 from mdrm_nb.examples.models.fire.section import hot_section
 from mdrm_nb.examples.models.fire.stability import largest_load, last_shape
 from mdrm_nb.examples.models.fire.temperatures import column_field, slab_field
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-    from mdrm_nb.steps.methods.monte_carlo import SimulatedAnswer
-    from mdrm_nb.steps.output_grid import OutputGrid
-    from mdrm_nb.study.study import Study
+from mdrm_nb.steps.methods.monte_carlo import SimulatedAnswer
+from mdrm_nb.steps.output_grid import OutputGrid
+from mdrm_nb.study.study import Study
 
 _LEVELS = np.arange(0, 1201, 100)
 _HEAT_COLOURS = "YlOrRd"
@@ -80,9 +73,8 @@ def draw_column_shape(ax: Axes | None, study: Study) -> Axes:
     ax = figures.axes(ax, "Distance from the load's line (mm)", "Height (mm)")
     ax.plot([0, 0], [0, length], color=figures.RED, label=f"Line of the load, {load / 1000:.0f} kN")
     ax.plot([eccentricity] * 2, [0, length], "o--", color=figures.GREY, label="Unloaded, between its pins")
-    ax.plot(
-        offsets, np.linspace(0, length, len(offsets)), color=figures.BLUE, label=f"At failure, up to {half[0]:.0f} mm"
-    )
+    heights = np.linspace(0, length, len(offsets))
+    ax.plot(offsets, heights, color=figures.BLUE, label=f"At failure, up to {half[0]:.0f} mm")
     return figures.legend(ax, loc="center left", bbox_to_anchor=(1, 0.5))
 
 

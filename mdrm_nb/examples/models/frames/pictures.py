@@ -1,22 +1,16 @@
 """Pictures of a frame, its deflected shape and its response to an earthquake."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mdrm_nb.arrays import Array
 from mdrm_nb.display import figures
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-    from mdrm_nb.examples.models.frames.analysis import History, Shape
-    from mdrm_nb.examples.models.frames.frame import Frame
-    from mdrm_nb.examples.models.frames.records import Record
-    from mdrm_nb.steps.curves import Distributed
+from mdrm_nb.display.figures import Axes
+from mdrm_nb.examples.models.frames.analysis import History, Shape
+from mdrm_nb.examples.models.frames.frame import Frame
+from mdrm_nb.examples.models.frames.records import Record
+from mdrm_nb.steps.curves import Distributed
 
 
 def draw_frame(ax: Axes | None, frame: Frame, loads: Mapping[int, float] | None = None) -> Axes:

@@ -1,18 +1,13 @@
 """Pictures of the beams. `constants` are those of a study."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mdrm_nb.display import figures
+from mdrm_nb.display.figures import Axes
 from mdrm_nb.examples.models.geomechanics.beam import Beam, Soil
 from mdrm_nb.examples.models.geomechanics.vlasov import MEGA, Layer
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _MILLIMETRES = 1000
 

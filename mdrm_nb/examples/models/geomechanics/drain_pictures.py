@@ -1,16 +1,10 @@
 """Pictures of the drain's unit cell."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from mdrm_nb.display import figures
+from mdrm_nb.display.figures import Axes
 from mdrm_nb.examples.models.geomechanics import drains
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 def _plan(ax: Axes | None) -> Axes:
@@ -41,15 +35,12 @@ def draw_cell(ax: Axes | None, pattern: str, spacing: float, divisions: int = dr
 
 def draw_pressure(ax: Axes | None, pattern: str, smear_ratio: float, spacing: float) -> Axes:
     """The pore pressure left in one quadrant at 90% consolidation."""
-    from matplotlib.tri import Triangulation
-
     ax = _plan(ax)
     mode = drains.solve_cell(pattern, smear_ratio, spacing)
     mesh, percent = mode.basis.refinterp(10 * mode.pressure / mode.mean_pressure, nrefs=1)
     levels = np.arange(np.ceil(percent.max()) + 1)
-    bands = ax.tricontourf(
-        Triangulation(mesh.p[0], mesh.p[1], mesh.t.T), percent.clip(0), levels=levels, cmap="viridis"
-    )
+    x, y = mesh.p
+    bands = ax.tricontourf(x, y, percent.clip(0), triangles=mesh.t.T, levels=levels, cmap="viridis")
     ax.figure.colorbar(bands, cax=ax.inset_axes((1.06, 0, 0.05, 1)), label="Pore pressure left (%)")
     for corner in (drains.SMEAR, drains.TRANSITION):
         ax.plot([0, corner.real, corner.real], [corner.imag, corner.imag, 0], "--", color="white", linewidth=0.9)
