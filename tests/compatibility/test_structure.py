@@ -6,6 +6,8 @@ import sys
 import tomllib
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parents[2]
 FLOORS = [
     {"arrays", "errors", "files", "version", "wording"},
@@ -21,6 +23,7 @@ FLOORS = [
 ]
 # Started as programs, or extras that are imported only when present.
 NOT_IMPORTED, OPTIONAL = {"ipykernel", "jupyterlab"}, {"distributed", "openseespy"}
+NOT_YET_PLAIN = ("report/batch.py", "report/exporters.py", "report/typesetter.py")
 
 
 def imports(for_types=True):
@@ -72,3 +75,48 @@ def test_every_dependency_is_used_and_every_import_declared():
         owners[name][0].lower().replace("_", "-") for name in modules - {"mdrm_nb", *OPTIONAL, *sys.stdlib_module_names}
     }
     assert used | NOT_IMPORTED == declared
+
+
+def is_truth(node):
+    negated = isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.Not)
+    converted = isinstance(node, ast.Call) and ast.unparse(node.func) in ("bool", "any", "all", "isinstance")
+    return negated or converted or isinstance(node, ast.Compare | ast.BoolOp)
+
+
+def is_list_or_text(node):
+    written_out = isinstance(node, ast.Constant) and isinstance(node.value, str | bytes)
+    return written_out or isinstance(node, ast.List | ast.Tuple | ast.ListComp | ast.JoinedStr)
+
+
+def hides_an_if(node):
+    """A list or text times a truth value, or a loop that runs at most once or only on a condition."""
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult):
+        return any(map(is_list_or_text, (node.left, node.right))) and any(map(is_truth, (node.left, node.right)))
+    if not isinstance(node, ast.For):
+        return False
+    choices = [node.iter.body, node.iter.orelse] if isinstance(node.iter, ast.IfExp) else []
+    may_skip = any(ast.unparse(choice) in ("()", "[]") for choice in choices)
+    return may_skip or ast.unparse(node.iter).endswith("[:1]") or isinstance(node.body[-1], ast.Raise | ast.Return)
+
+
+@pytest.mark.parametrize(
+    ("code", "hidden"),
+    [
+        ("['a'] * (n > 1)", True),
+        ("bool(n) * f'{n}'", True),
+        ("for x in found: raise Error(x)", True),
+        ("for x in found[:1]: say(x)", True),
+        ("for x in found if wanted else (): say(x)", True),
+        ("[None] * count", False),
+        ("for x in found: say(x)", False),
+    ],
+)
+def test_a_hidden_if_is_told_from_plain_code(code, hidden):
+    assert any(map(hides_an_if, ast.walk(ast.parse(code)))) == hidden
+
+
+def test_no_product_or_loop_stands_for_an_if():
+    paths = set((ROOT / "mdrm_nb").rglob("*.py")) - {ROOT / "mdrm_nb" / name for name in NOT_YET_PLAIN}
+    trees = {path: ast.parse(path.read_text(encoding="utf-8")) for path in paths}
+    found = [f"{path}:{node.lineno}" for path, tree in trees.items() for node in ast.walk(tree) if hides_an_if(node)]
+    assert found == []
