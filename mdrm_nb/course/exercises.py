@@ -79,13 +79,7 @@ def check(answer: object, key: str) -> Block:
         return Notice(str(error))
     if math.isclose(given, expected, rel_tol=tolerance, abs_tol=0 if expected else tolerance):
         return Notice("Right.", warning=False)
-    slips = {
-        -1: "Check the sign.",
-        100: "Give a fraction, not a percentage.",
-        1e3: "Check the unit.",
-        1e-3: "Check the unit.",
-    }
-    hint = next(
-        (words for factor, words in slips.items() if math.isclose(given, factor * expected, rel_tol=tolerance)), ""
-    )
+    unit = "Check the unit."
+    slips = {-1: "Check the sign.", 100: "Give a fraction, not a percentage.", 1e3: unit, 1e-3: unit}
+    hint = next((slips[factor] for factor in slips if math.isclose(given, factor * expected, rel_tol=tolerance)), "")
     return Notice(f"Not yet: {given:.6g} is too {'large' if given > expected else 'small'}. {hint}".strip())

@@ -18,14 +18,11 @@ def run_lab(folder: Path, options: Sequence[str]) -> int:
         kernel = Path(data, "kernels", "python3")
         kernel.mkdir(parents=True)
         argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        (kernel / "kernel.json").write_text(
-            json.dumps({"argv": argv, "display_name": "Python 3", "language": "python"}), "utf-8"
-        )
-        environment = os.environ | {
-            "JUPYTER_PATH": os.pathsep.join(filter(None, [data, os.environ.get("JUPYTER_PATH")]))
-        }
+        spec = {"argv": argv, "display_name": "Python 3", "language": "python"}
+        (kernel / "kernel.json").write_text(json.dumps(spec), "utf-8")
+        search_path = os.pathsep.join(filter(None, [data, os.environ.get("JUPYTER_PATH")]))
         command = [sys.executable, "-m", "jupyterlab", f"--LabApp.default_url=/lab/tree/{START}", *options]
-        with subprocess.Popen(command, cwd=folder, env=environment) as lab:
+        with subprocess.Popen(command, cwd=folder, env=os.environ | {"JUPYTER_PATH": search_path}) as lab:
             while True:
                 try:
                     return lab.wait()

@@ -1,9 +1,7 @@
 """The plots that lessons need beyond the steps' own. Each draws on `ax` and returns it."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,10 +13,8 @@ from mdrm_nb.runs.options import RunOptions
 from mdrm_nb.runs.response import Response, read_limits
 from mdrm_nb.runs.runner import Runner
 from mdrm_nb.steps.curves import plot_curves
+from mdrm_nb.study.study import Study
 from mdrm_nb.wording import headed
-
-if TYPE_CHECKING:
-    from mdrm_nb.study.study import Study
 
 
 def lines(
@@ -61,9 +57,8 @@ def lines(
     for index, (label, y) in enumerate(curves.items()):
         ax.plot(x, y, figures.DASHES[index % 4], color=figures.COLOURS[index % 8], label=figures.literal(label))
     for marker, (label, (at, y)) in zip("os^", (points or {}).items(), strict=False):
-        ax.plot(
-            at, y, marker, color="black" if marker == "o" else figures.RED, markersize=5, label=figures.literal(label)
-        )
+        colour = "black" if marker == "o" else figures.RED
+        ax.plot(at, y, marker, color=colour, markersize=5, label=figures.literal(label))
     ax.set(xscale="log" if "x" in log else "linear", yscale="log" if "y" in log else "linear")
     return figures.legend(ax)
 
@@ -264,15 +259,8 @@ def estimates(ax: Axes | None, intervals: Sequence[tuple[float, float, float]], 
     ax = figures.axes(ax, "Repeat, each with another seed", y_label)
     middle, low, high = np.transpose(intervals)
     places = np.arange(1, len(middle) + 1)
-    ax.errorbar(
-        places,
-        middle,
-        [middle - low, high - middle],
-        fmt="o",
-        color=figures.BLUE,
-        markersize=4,
-        label="Estimate and 95% interval",
-    )
+    reach = [middle - low, high - middle]
+    ax.errorbar(places, middle, reach, fmt="o", color=figures.BLUE, markersize=4, label="Estimate and 95% interval")
     ax.axhline(truth, color=figures.RED, label="True value")
     ax.set_xticks(places[::2])
     return figures.legend(ax, loc="upper right")
@@ -309,14 +297,8 @@ def weighted_points(ax: Axes | None, points: Array, weights: Array) -> Axes:
         (weights < 0, figures.RED, "Negative weight"),
     ):
         if chosen.any():
-            ax.scatter(
-                points[chosen, 0],
-                points[chosen, 1],
-                s=6 + 900 * np.abs(weights[chosen]),
-                color=colour,
-                alpha=0.5,
-                linewidths=0,
-            )
+            x, y = points[chosen, :2].T
+            ax.scatter(x, y, s=6 + 900 * np.abs(weights[chosen]), color=colour, alpha=0.5, linewidths=0)
             ax.plot([], [], "o", color=colour, alpha=0.5, label=label)
     reach = 1.15 * np.abs(points[:, :2]).max()
     ax.set(aspect="equal", xlim=(-reach, reach), ylim=(-reach, reach))
@@ -349,9 +331,8 @@ def quadrature(ax: Axes | None, function: Callable[[Array], Array], points: Arra
     z = np.linspace(-4, 4, 300)
     through = np.polynomial.Polynomial.fit(points, function(points), len(points) - 1)
     ax = lines(ax, z, {"Function": function(z), "Polynomial through the points": through(z)}, "z", "Value")
-    ax.scatter(
-        points, function(points), s=10 + 300 * weights, color="black", zorder=3, label="Points (area shows weight)"
-    )
+    areas = 10 + 300 * weights
+    ax.scatter(points, function(points), s=areas, color="black", zorder=3, label="Points (area shows weight)")
     low, high = function(z).min(), function(z).max()
     ax.set(xlim=(-4, 4), ylim=(low - 0.15 * (high - low), high + 0.15 * (high - low)))
     return figures.legend(ax)

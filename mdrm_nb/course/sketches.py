@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mdrm_nb.display.figures import BLUE, GREY, ORANGE, RED, Axes, Picture
 
@@ -40,15 +41,12 @@ def _sketch(draw: Callable[[Axes], None]) -> Callable[[], Picture]:
     return picture
 
 
+def _polygon(ax: Axes, x: ArrayLike, y: ArrayLike, colour: str, **style: Any) -> None:
+    ax.fill(x, y, facecolor=colour, edgecolor="black", linewidth=0.8, **style)
+
+
 def _block(ax: Axes, x: float, y: float, width: float, height: float, colour: str = _CONCRETE, **style: Any) -> None:
-    ax.fill(
-        [x, x + width, x + width, x],
-        [y, y, y + height, y + height],
-        facecolor=colour,
-        edgecolor="black",
-        linewidth=0.8,
-        **style,
-    )
+    _polygon(ax, [x, x + width, x + width, x], [y, y, y + height, y + height], colour, **style)
 
 
 def _arrow(ax: Axes, start: Point, end: Point, label: str = "", colour: str = RED) -> None:
@@ -58,9 +56,8 @@ def _arrow(ax: Axes, start: Point, end: Point, label: str = "", colour: str = RE
 
 
 def _dimension(ax: Axes, start: Point, end: Point, label: str) -> None:
-    ax.annotate(
-        "", end, start, arrowprops={"arrowstyle": "<->", "color": BLUE, "shrinkA": 0, "shrinkB": 0, "linewidth": 0.8}
-    )
+    style = {"arrowstyle": "<->", "color": BLUE, "shrinkA": 0, "shrinkB": 0, "linewidth": 0.8}
+    ax.annotate("", end, start, arrowprops=style)
     ax.update_datalim([start, end])
     middle, upright = ((start[0] + end[0]) / 2, (start[1] + end[1]) / 2), start[0] == end[0]
     offset, align = ((4, 0), "left") if upright else ((0, -8), "center")
@@ -73,13 +70,7 @@ def _label(ax: Axes, x: float, y: float, words: str, colour: str = "black") -> N
 
 
 def _support(ax: Axes, x: float, y: float, size: float) -> None:
-    ax.fill(
-        [x, x - size / 1.6, x + size / 1.6],
-        [y, y - size, y - size],
-        facecolor="white",
-        edgecolor="black",
-        linewidth=0.8,
-    )
+    _polygon(ax, [x, x - size / 1.6, x + size / 1.6], [y, y - size, y - size], "white")
 
 
 def _span(ax: Axes, length: float, depth: float, label: str) -> None:
@@ -98,16 +89,14 @@ def _spread_load(ax: Axes, left: float, right: float, y: float, label: str, coun
 def _i_section(
     ax: Axes, x: float, y: float, width: float, depth: float, flange: float, web: float, colour: str
 ) -> None:
-    half, inner = (
-        np.array([width, width, web, web, width, width]) / 2,
-        [0, flange, flange, depth - flange, depth - flange, depth],
-    )
-    ax.fill(x + np.r_[half, -half], y + np.r_[inner, inner[::-1]], facecolor=colour, edgecolor="black", linewidth=0.8)
+    half = np.array([width, width, web, web, width, width]) / 2
+    inner = [0, flange, flange, depth - flange, depth - flange, depth]
+    _polygon(ax, x + np.r_[half, -half], y + np.r_[inner, inner[::-1]], colour)
 
 
 def _disc(ax: Axes, x: float, y: float, radius: float, colour: str) -> None:
     angle = np.linspace(0, 2 * np.pi, 80)
-    ax.fill(x + radius * np.cos(angle), y + radius * np.sin(angle), facecolor=colour, edgecolor="black", linewidth=0.8)
+    _polygon(ax, x + radius * np.cos(angle), y + radius * np.sin(angle), colour)
 
 
 @_sketch
@@ -170,13 +159,7 @@ def rc_section(ax: Axes) -> None:
 @_sketch
 def fretted_tube(ax: Axes) -> None:
     """The wall of a tube, worn by a support."""
-    ax.fill(
-        [0, 9, 9, 6.3, 6, 3, 2.7, 0],
-        [0, 0, 1.4, 1.4, 0.9, 0.9, 1.4, 1.4],
-        facecolor=_STEEL,
-        edgecolor="black",
-        linewidth=0.8,
-    )
+    _polygon(ax, [0, 9, 9, 6.3, 6, 3, 2.7, 0], [0, 0, 1.4, 1.4, 0.9, 0.9, 1.4, 1.4], _STEEL)
     _dimension(ax, (4.5, 0.9), (4.5, 1.4), "flaw depth")
     _dimension(ax, (2.7, 2.1), (6.3, 2.1), "flaw length")
     _dimension(ax, (9.3, 0), (9.3, 1.4), "h")
@@ -188,7 +171,7 @@ def fretted_tube(ax: Axes) -> None:
 @_sketch
 def cracked_pipe(ax: Axes) -> None:
     """A crack that starts at time Ti and grows through the wall at the rate R."""
-    ax.fill([0, 4.3, 4.5, 4.7, 9, 9, 0], [0, 0, 1.1, 0, 0, 2, 2], facecolor=_STEEL, edgecolor="black", linewidth=0.8)
+    _polygon(ax, [0, 4.3, 4.5, 4.7, 9, 9, 0], [0, 0, 1.1, 0, 0, 2, 2], _STEEL)
     _arrow(ax, (4.5, 1.15), (4.5, 1.9), "R")
     _dimension(ax, (9.3, 0), (9.3, 2), "W")
     _label(ax, 2, -0.35, "inside of the pipe")
@@ -236,13 +219,9 @@ def beam_on_springs(ax: Axes) -> None:
     _block(ax, -0.3, -0.6, 0.3, 1.45, "white", hatch="////")
     _support(ax, 8, 0, 0.35)
     _spread_load(ax, 0.3, 8, 0.25, "S")
+    coil = 0.14 * np.array([0, 0, 1, -1, 1, -1, 1, 0, 0])
     for node in (1, 2, 3):
-        ax.plot(
-            2 * node + 0.14 * np.array([0, 0, 1, -1, 1, -1, 1, 0, 0]),
-            np.linspace(0, -1, 9),
-            color="black",
-            linewidth=0.8,
-        )
+        ax.plot(2 * node + coil, np.linspace(0, -1, 9), color="black", linewidth=0.8)
         ax.plot([2 * node - 0.3, 2 * node + 0.3], [-1, -1], color="black")
         _label(ax, 2 * node + 0.55, -0.5, f"xi{node}")
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mdrm_nb.display.table import Cell, Shown, Table, percent
+from mdrm_nb.display.table import Cell, Shown, Table, percent, significant
 from mdrm_nb.wording import number
 
 
@@ -39,12 +39,12 @@ def table(title: str, columns: Sequence[str], rows: Iterable[Iterable[Any]], not
 
     def cell(value: Any) -> Cell:
         value = value.item() if isinstance(value, np.generic) else value
-        return Shown(value, _figures(value, digits)) if isinstance(value, float) else value
+        return Shown(value, _padded(value, digits)) if isinstance(value, float) else value
 
     return Table(title, list(columns), [[cell(value) for value in row] for row in rows], note=note)
 
 
-def _figures(value: float, digits: int) -> str:
+def _padded(value: float, digits: int) -> str:
     """A rounded number keeps its last zeros, so that it does not pass for an exact one."""
     text, padded = number(value, digits), f"{value:#.{digits}g}".rstrip(".")
     return text if text == number(value, 12) or "e" in text + padded else padded
@@ -72,14 +72,8 @@ def against_print(title: str, rows: Iterable[tuple[str, float, float, str]]) -> 
     >>> table.to_dataframe()["Difference (%)"].tolist()
     [2.0]
     """
-    cells: list[list[Cell]] = [
-        [
-            name,
-            Shown(ours, number(ours, 7)),
-            Shown(printed, number(printed, 9)),
-            percent(round((ours - printed) / abs(printed), 6)),
-            why,
-        ]
-        for name, ours, printed, why in rows
-    ]
+    cells: list[list[Cell]] = []
+    for name, ours, printed, why in rows:
+        difference = percent(round((ours - printed) / abs(printed), 6))
+        cells.append([name, significant(ours, 7), significant(printed, 9), difference, why])
     return Table(title, ["Quantity", "Ours", "Printed", "Difference (%)", "Why"], cells).without_empty_columns()

@@ -1,7 +1,5 @@
 """Shared plot style, and a figure as a block. Matplotlib loads on first use."""
 
-from __future__ import annotations
-
 import base64
 import io
 import textwrap

@@ -7,7 +7,7 @@ import io
 import math
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -78,7 +78,7 @@ class Table(Block):
     columns: Sequence[str]
     rows: Sequence[Sequence[Cell]]
     grouped: bool = False
-    marked: frozenset[tuple[int, int]] = field(default_factory=frozenset)
+    marked: frozenset[tuple[int, int]] = frozenset()
     note: str = ""
     key_columns: int = 1
 
@@ -122,9 +122,8 @@ class Table(Block):
     def without_empty_columns(self) -> Table:
         """Not public."""
         kept = [i for i in range(len(self.columns)) if any(row[i] not in ("", None) for row in self.rows)]
-        return replace(
-            self, columns=[self.columns[i] for i in kept], rows=[[row[i] for i in kept] for row in self.rows]
-        )
+        rows = [[row[i] for i in kept] for row in self.rows]
+        return replace(self, columns=[self.columns[i] for i in kept], rows=rows)
 
     def without_empty_rows(self) -> Table:
         """Not public."""

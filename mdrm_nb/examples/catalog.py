@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from mdrm_nb.errors import InputError, located, quoted, suggestion
+from mdrm_nb.errors import InputError, located, nearest, quoted
 from mdrm_nb.runs.paths import full_path
 from mdrm_nb.study.reader import read_file
 
@@ -31,8 +31,8 @@ def find(source: str | os.PathLike[str]) -> Path:
     if os.path.exists(path):
         return path
     neighbours = [str(other) for other in path.parent.glob("*.toml*")] if os.path.isdir(path.parent) else []
-    near = suggestion(source, [*neighbours, *names()])
-    mend = near if near.startswith("Did") else "Check the path, or list the examples with: mdrm-nb examples"
+    near = nearest(source, [*neighbours, *names()])
+    mend = f"Did you mean {near!r}?" if near else "Check the path, or list the examples with: mdrm-nb examples"
     raise InputError(f"{source}: there is no such file or example. {mend}")
 
 

@@ -53,11 +53,9 @@ class Builder(Panel):
         self.formula = box("=", "A * fy / 1000 - N", "28em", "a formula, or empty for a run sheet")
         self.below, self.above = box("Fails below", "0", "13em", "no limit"), box("or above", "", "12em", "no limit")
         self.name, self.format = box("File name", "my-study", "18em"), choice("Report as", ["html", "pdf"])
-        self.add = _button("Add an input", lambda: self.add_input())
-        self.save_study, self.save_report = (
-            _button("Save the study", self._save_study),
-            _button("Save the report", self._save_report),
-        )
+        self.add = _button("Add an input", self.add_input)
+        self.save_study = _button("Save the study", lambda: self._save(".toml", Study.save))
+        self.save_report = _button("Save the report", self._save_report)
         self.save_sheet = _button("Save the run sheet", self._save_sheet)
         self.upload = ipw.FileUpload(
             description="Upload a filled sheet", accept=".xlsx,.ods,.csv", layout={"width": "max-content"}
@@ -118,9 +116,8 @@ class Builder(Panel):
             key: c.value.strip() for key, c in {"formula": self.formula, "unit": self.unit}.items() if c.value.strip()
         }
         responses = {self.response.value.strip(): response}
-        return Study(
-            inputs, responses=responses, constants=_read_constants(self.constants.value), title=self.title.value
-        )
+        constants = _read_constants(self.constants.value)
+        return Study(inputs, responses=responses, constants=constants, title=self.title.value)
 
     def _update(self, _: object) -> None:
         with self._guarded():
@@ -151,8 +148,8 @@ class Builder(Panel):
         self._sheet = None
         self._update(None)
 
-    def _say(self, words: str) -> None:
-        self.message.value = Notice(words, warning=False).as_html()
+    def _say(self, words: str, warning: bool = False) -> None:
+        self.message.value = Notice(words, warning).as_html()
 
     def _save_sheet(self) -> None:
         def write(study: Study, path: Path) -> str:
@@ -173,9 +170,7 @@ class Builder(Panel):
         path = self.folder / f"{name}{suffix}"
         known, self._agreed = path in self._agreed, self._agreed | {path}
         if path.exists() and not known:
-            self.message.value = Notice(
-                f"{path.name} exists. Press the button again to replace it, or change the name."
-            ).as_html()
+            self._say(f"{path.name} exists. Press the button again to replace it, or change the name.", warning=True)
             return None
         return path
 
@@ -186,19 +181,14 @@ class Builder(Panel):
             if (path := self._target(suffix)) is not None:
                 self._say(f"Writing {path.name} …")
                 words = write(study, path)
-                self._say(
-                    words if isinstance(words, str) else f"Saved {path.name}. It is in the file list on the left."
-                )
-
-    def _save_study(self) -> None:
-        self._save(".toml", Study.save)
+                saved = f"Saved {path.name}. It is in the file list on the left."
+                self._say(words if isinstance(words, str) else saved)
 
     def _save_report(self) -> None:
         from mdrm_nb.report.build import write_report
 
-        self._save(
-            f".{self.format.value}", lambda study, path: write_report(self._with_results(study), path, progress=False)
-        )
+        suffix = f".{self.format.value}"
+        self._save(suffix, lambda study, path: write_report(self._with_results(study), path, progress=False))
 
     def _caption(self) -> str:
         return (

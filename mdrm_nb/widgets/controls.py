@@ -1,6 +1,6 @@
 """Sliders, menus and boxes in one style."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import ipywidgets as ipw
@@ -39,9 +39,8 @@ def slider(label: str, low: float, high: float, value: float, step: float | None
         return ipw.IntSlider(step=step or 1, **shared)
     step = step or (high - low) / 100
     decimals = max(len(f"{number:.6f}".rstrip("0").partition(".")[2]) for number in (step, value))
-    return ipw.FloatSlider(
-        step=step, readout_format=f".{decimals}f" if decimals < 5 and 1e-4 < step < 1e4 else ".5g", **shared
-    )
+    readout = f".{decimals}f" if decimals < 5 and 1e-4 < step < 1e4 else ".5g"
+    return ipw.FloatSlider(step=step, readout_format=readout, **shared)
 
 
 def choice(label: str, options: Sequence[Any] | Mapping[str, Any], value: Any = None) -> Any:
@@ -77,6 +76,12 @@ def box(label: str, value: str, width: str, hint: str = "") -> Any:
     return ipw.Text(
         value, description=label, placeholder=hint, continuous_update=False, style=_LABELLED, layout={"width": width}
     )
+
+
+def run_button(action: Callable[[object], None], shown: bool) -> Any:
+    button = ipw.Button(description="Run", button_style="primary", layout={"display": None if shown else "none"})
+    button.on_click(action)
+    return button
 
 
 def row(*children: Any) -> Any:

@@ -7,7 +7,7 @@ from typing import Any
 import ipywidgets as ipw
 from matplotlib.axes import Axes
 
-from mdrm_nb.display.blocks import Block, Document, Notice
+from mdrm_nb.display.blocks import NO_MATHS, Block, Document, Notice
 from mdrm_nb.examples.catalog import load
 from mdrm_nb.inputs.families import TRUNCATION
 from mdrm_nb.mdrm.choices import SCHEMES
@@ -16,7 +16,7 @@ from mdrm_nb.steps.distributions import BY_NAME, Distribution
 from mdrm_nb.steps.failure import Failure
 from mdrm_nb.steps.result import Result
 from mdrm_nb.study.study import Study
-from mdrm_nb.widgets.controls import box, choice, row, slider
+from mdrm_nb.widgets.controls import box, choice, row, run_button, slider
 from mdrm_nb.widgets.panel import Panel
 from mdrm_nb.widgets.typed import read_number
 from mdrm_nb.wording import headed
@@ -65,57 +65,38 @@ class Explorer(Panel):
         self._response = response or next(iter(limited or definition.responses), None)
         limits = definition.responses[self._response].limits if self._response in definition.responses else ()
         self.inputs = {name: _InputRow(name, one) for name, one in self.study.inputs.items()}
-        self.points, self.m = (
-            slider("Points", 2, 30, settings.point_count()),
-            choice("Moments m", range(1, 7), settings.m),
-        )
+        self.points = slider("Points", 2, 30, settings.point_count())
+        self.m = choice("Moments m", range(1, 7), settings.m)
         self.scheme, self.plot = choice("Scheme", SCHEMES, settings.scheme), choice("Plot", ["tail", "density"])
         self.side = choice("Fails", ["below", "above"], limits[0].side if limits else "above")
         self.limit = box("", f"{limits[0].value:.15g}" if limits else "", "8em", "no limit")
         self.points.style.description_width, self.points.layout.width = "initial", "17em"
         if live is None:
-            live = (
-                definition.model.solver is None
-                and len(self.inputs) <= _MOST_LIVE_INPUTS
-                and not definition.inputs.epistemic
-            )
-        self.button = ipw.Button(
-            description="Run", button_style="primary", layout={"display": "none" if live else None}
-        )
-        self.button.on_click(self._update)
-        self._live = live
+            is_quick = definition.model.solver is None and not definition.inputs.epistemic
+            live = is_quick and len(self.inputs) <= _MOST_LIVE_INPUTS
+        self.button, self._live = run_button(self._update, shown=not live), live
         settings_controls = [self.points, self.scheme, self.m, self.side, self.limit]
+        self.plot.observe(self._replot, "value")
+        rows = ipw.VBox([one.box for one in self.inputs.values()], layout={"max_height": "20em", "overflow": "auto"})
+        settings_row = row(*settings_controls, self.plot, self.button)
+        self.children = [rows, settings_row, self.bar, self.message, self.image, self.tables]
         if live:
             for control in [*settings_controls, *(c for one in self.inputs.values() for c in one.controls)]:
                 control.observe(self._update, "value")
-        self.plot.observe(self._replot, "value")
-        rows = ipw.VBox([one.box for one in self.inputs.values()], layout={"max_height": "20em", "overflow": "auto"})
-        self.children = [
-            rows,
-            row(*settings_controls, self.plot, self.button),
-            self.bar,
-            self.message,
-            self.image,
-            self.tables,
-        ]
-        if live:
             self._update(None)
 
     def _changed_study(self) -> Study:
         changes: dict[str, Any] = {f"inputs.{name}": one.spec() for name, one in self.inputs.items() if one.touched}
         changes |= {"method.points": self.points.value, "method.scheme": self.scheme.value, "method.m": self.m.value}
         limit = [read_number(self.limit.value, "the limit")] if self.limit.value.strip() else []
-        study = self._original
         if self._response is None:
             # A function that names its own responses has told us their names once it has run.
             names = [] if not limit else list(self.result.responses if self.result else [DEFAULT_RESPONSE])
             changes |= {"responses": {n: {f"fails_{self.side.value}": limit} if n == names[0] else {} for n in names}}
         else:
-            changes |= {
-                f"responses.{self._response}.fails_{s}": limit if s == self.side.value else []
-                for s in ("below", "above")
-            }
-        return study.changed(changes)
+            for side in ("below", "above"):
+                changes[f"responses.{self._response}.fails_{side}"] = limit if side == self.side.value else []
+        return self._original.changed(changes)
 
     def _update(self, _: object) -> None:
         with self._guarded():
@@ -133,12 +114,10 @@ class Explorer(Panel):
         answer = result[self._response or next(iter(result.responses))]
         tail = "cdf" if self.side.value == "below" else "exceedance"
         answer.plot(ax, tail if self.plot.value == "tail" else "density")
-        probabilities = (
-            [answer.failure] if isinstance(answer.failure, Failure) and len(answer.failure) else answer.summary()
-        )
-        return Document(
-            result.table(), *probabilities, getattr(answer, "sensitivity", None), *map(Notice, result.warnings)
-        )
+        has_limits = isinstance(answer.failure, Failure) and len(answer.failure)
+        probabilities = [answer.failure] if has_limits else answer.summary()
+        sensitivity = getattr(answer, "sensitivity", None)
+        return Document(result.table(), *probabilities, sensitivity, *map(Notice, result.warnings))
 
     def _caption(self) -> str:
         return f"{super()._caption()} Its controls set each input, the points, the scheme, m and the limit."
@@ -151,11 +130,9 @@ class _InputRow:
         self._original, own = distribution, distribution.family
         self._truncation = {key: value for key, value in distribution.parameters.items() if key in TRUNCATION}
         parent = distribution.given(dict.fromkeys(TRUNCATION))
-        label = (
-            ipw.Label(headed(name, distribution.unit), layout={"width": "8em"})
-            .add_class("tex2jax_ignore")
-            .add_class("mathjax_ignore")
-        )
+        label = ipw.Label(headed(name, distribution.unit), layout={"width": "8em"})
+        for css_class in NO_MATHS.split():
+            label.add_class(css_class)
         if own not in BY_NAME or distribution.epistemic:
             self.controls, self._start = [], []
             self.box = row(label, ipw.Label(repr(distribution)))
@@ -181,12 +158,11 @@ class _InputRow:
         spec = {"distribution": family, "mean": mean, "std": std, "unit": self._original.unit, **self._truncation}
         if family == "exponential" and not self.touched_spread:
             del spec["std"]
-        if family == "beta":
-            was_beta = self._original.family == "beta"
-            given = {"lower": 0.0, "upper": 1.0, **self._original.parameters}
-            spec |= {
-                key: given[key] if was_beta else mean + sign * 3 * std for key, sign in (("lower", -1), ("upper", 1))
-            }
+        if family == "beta" == self._original.family:
+            given = self._original.parameters
+            spec |= {"lower": given.get("lower", 0.0), "upper": given.get("upper", 1.0)}
+        elif family == "beta":
+            spec |= {"lower": mean - 3 * std, "upper": mean + 3 * std}
         return spec
 
     @property

@@ -4,11 +4,9 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-import ipywidgets as ipw
-
 from mdrm_nb.display.blocks import Block
 from mdrm_nb.display.figures import SIZE
-from mdrm_nb.widgets.controls import shown_value
+from mdrm_nb.widgets.controls import run_button, shown_value
 from mdrm_nb.widgets.panel import Panel
 
 
@@ -42,10 +40,7 @@ class Live(Panel):
     ) -> None:
         super().__init__(size)
         self.controls, self._view = controls, view
-        self.button = ipw.Button(
-            description="Run", button_style="primary", layout={"display": None if slow else "none"}
-        )
-        self.button.on_click(self._update)
+        self.button = run_button(self._update, shown=slow)
         if not slow:
             for control in controls.values():
                 control.observe(self._update, "value")

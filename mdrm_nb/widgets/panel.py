@@ -27,9 +27,8 @@ class Panel(ipw.VBox):
         # Fixed `margins` skip the layout engine, which takes half of a redraw.
         super().__init__()
         self.message, self.tables = ipw.HTML(), (ipw.HTMLMath if maths else ipw.HTML)()
-        self.image = ipw.Image(
-            format="png", layout={"display": "none", "max_width": "100%", "width": f"{size[0] * _DPI:.0f}px"}
-        )
+        width = f"{size[0] * _DPI:.0f}px"
+        self.image = ipw.Image(format="png", layout={"display": "none", "max_width": "100%", "width": width})
         self.bar = ipw.IntProgress(description="Runs", layout={"display": "none"})
         self.add_class("mdrm-panel")
         self.content = Document()
@@ -84,9 +83,8 @@ class Panel(ipw.VBox):
 
     def _still(self) -> Block:
         picture = _Still(bytes(self.image.value)) if self.image.value else None
-        return Document(
-            picture, Notice(self._caption(), warning=False), *(b for b in self.content if not isinstance(b, Picture))
-        )
+        others = (block for block in self.content if not isinstance(block, Picture))
+        return Document(picture, Notice(self._caption(), warning=False), *others)
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         still = self._still()

@@ -39,13 +39,8 @@ class Walkthrough(Panel):
         self.response.layout.display = "none"
         self.back.on_click(lambda _: self.go(self.position - 1))
         self.next.on_click(lambda _: self.go(self.position + 1))
-        self.children = [
-            row(self.back, self.next, self.heading, self.response),
-            self.bar,
-            self.message,
-            self.tables,
-            self.image,
-        ]
+        navigation = row(self.back, self.next, self.heading, self.response)
+        self.children = [navigation, self.bar, self.message, self.tables, self.image]
         self.go(0)
 
     def _plain_steps(self) -> dict[str, Callable[[], Any]]:

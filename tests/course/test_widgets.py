@@ -40,6 +40,9 @@ def test_a_slow_model_runs_only_on_the_button():
     assert not calls
     explorer.button.click()
     assert explorer.result["Y"].failure[0].beta == approx(3, abs=0.01) and explorer.bar.value == explorer.bar.max
+    tail, runs = bytes(explorer.image.value), len(calls)
+    explorer.plot.value = "density"
+    assert bytes(explorer.image.value) != tail and len(calls) == runs
 
 
 @pytest.mark.parametrize(

@@ -35,12 +35,14 @@ def draw_cell(ax: Axes | None, pattern: str, spacing: float, divisions: int = dr
 
 def draw_pressure(ax: Axes | None, pattern: str, smear_ratio: float, spacing: float) -> Axes:
     """The pore pressure left in one quadrant at 90% consolidation."""
+    from matplotlib.tri import Triangulation
+
     ax = _plan(ax)
     mode = drains.solve_cell(pattern, smear_ratio, spacing)
     mesh, percent = mode.basis.refinterp(10 * mode.pressure / mode.mean_pressure, nrefs=1)
     levels = np.arange(np.ceil(percent.max()) + 1)
-    x, y = mesh.p
-    bands = ax.tricontourf(x, y, percent.clip(0), triangles=mesh.t.T, levels=levels, cmap="viridis")
+    triangles = Triangulation(mesh.p[0], mesh.p[1], mesh.t.T)
+    bands = ax.tricontourf(triangles, percent.clip(0), levels=levels, cmap="viridis")
     ax.figure.colorbar(bands, cax=ax.inset_axes((1.06, 0, 0.05, 1)), label="Pore pressure left (%)")
     for corner in (drains.SMEAR, drains.TRANSITION):
         ax.plot([0, corner.real, corner.real], [corner.imag, corner.imag, 0], "--", color="white", linewidth=0.9)
