@@ -144,10 +144,8 @@ def true_and_approximate(ax: Axes | None, study: Study, form: str) -> Axes:
     approximate = first * second / h0 if form == "product" else first + second - h0
     ax = grid.plot(ax)
     levels = np.unique(np.nanquantile(true, np.linspace(0.04, 0.96, 7)))
-    for values, colour, dashes, label in (
-        (true, figures.GREY, "-", "Model"),
-        (approximate, figures.ORANGE, "--", f"{form.capitalize()} form"),
-    ):
+    surfaces = (true, figures.GREY, "-", "Model"), (approximate, figures.ORANGE, "--", f"{form.capitalize()} form")
+    for values, colour, dashes, label in surfaces:
         ax.contour(x, y, values.reshape(x.shape), levels, colors=colour, linestyles=dashes, linewidths=1.2)
         ax.plot([], [], dashes, color=colour, label=label)
     ax.grid(False)
@@ -292,10 +290,8 @@ def weighted_points(ax: Axes | None, points: Array, weights: Array) -> Axes:
     >>> ax = course.pictures.weighted_points(None, result.points, result.weights)
     """
     ax = figures.axes(ax, "Normal score of the first input", "Normal score of the second")
-    for chosen, colour, label in (
-        (weights > 0, figures.BLUE, "Positive weight"),
-        (weights < 0, figures.RED, "Negative weight"),
-    ):
+    signs = (weights > 0, figures.BLUE, "Positive weight"), (weights < 0, figures.RED, "Negative weight")
+    for chosen, colour, label in signs:
         if chosen.any():
             x, y = points[chosen, :2].T
             ax.scatter(x, y, s=6 + 900 * np.abs(weights[chosen]), color=colour, alpha=0.5, linewidths=0)

@@ -47,21 +47,19 @@ class Assumed(Step, Distributed):
         """The parameters, and the family's probability at each limit."""
         digits = digits_to_resolve(*self._law.mean_and_std)
         rows: list[list[Cell]] = [[name, significant(value, digits)] for name, value in self.parameters.items()]
-        rows += [
-            [f"P({self._response.event(limit)})", chance(self._curve.beyond(limit))] for limit in self._response.limits
-        ]
+        for limit in self._response.limits:
+            rows.append([f"P({self._response.event(limit)})", chance(self._curve.beyond(limit))])
         return Table(f"{self.label} for {self._response.name}", ["Quantity", "Value"], rows)
 
     def explain(self) -> Document:
         """The parameters from the mean and standard deviation."""
         mean, std = (latex.factor(value) for value in self._law.mean_and_std)
         first, second = (latex.num(value) for value in self.parameters.values())
+        spread = f"1 + ({std} / {mean})^2"
         equations = {
             "normal": [Equation(r"\mu", r"\mu_Y", first), Equation(r"\sigma", r"\sigma_Y", second)],
             "lognormal": [
-                Equation(
-                    r"\zeta", r"\sqrt{\ln(1 + (\sigma_Y / \mu_Y)^2)}", rf"\sqrt{{\ln(1 + ({std} / {mean})^2)}}", second
-                ),
+                Equation(r"\zeta", r"\sqrt{\ln(1 + (\sigma_Y / \mu_Y)^2)}", rf"\sqrt{{\ln({spread})}}", second),
                 Equation(r"\lambda", r"\ln \mu_Y - \zeta^2 / 2", rf"\ln {mean} - ({second})^2 / 2", first),
             ],
             "gumbel": [
@@ -69,9 +67,7 @@ class Assumed(Step, Distributed):
                 Equation("u", r"\mu_Y - 0.577216 b", rf"{mean} - 0.577216 \times {second}", first),
             ],
             "weibull": [
-                Equation(
-                    r"\frac{\Gamma(1 + 2/k)}{\Gamma(1 + 1/k)^2}", r"1 + (\sigma_Y / \mu_Y)^2", f"1 + ({std} / {mean})^2"
-                ),
+                Equation(r"\frac{\Gamma(1 + 2/k)}{\Gamma(1 + 1/k)^2}", r"1 + (\sigma_Y / \mu_Y)^2", spread),
                 Equation("k", first),
                 Equation("b", r"\mu_Y / \Gamma(1 + 1/k)", rf"{mean} / \Gamma(1 + 1/{first})", second),
             ],
@@ -121,17 +117,11 @@ class ShapeChoice(Step):
 
     def table(self) -> Table:
         """Each family's parameters, and how far it is from MaxEnt in area and in both 1% tails."""
-        rows: list[list[Cell]] = [
-            [
-                family.family.capitalize(),
-                ", ".join(f"{name} = {number(value, 5)}" for name, value in family.parameters.items()),
-                percent(found.area),
-                significant(found.lower, 3),
-                significant(found.upper, 3),
-                "yes" if self.similar[family.family] else "no",
-            ]
-            for family, found in zip(self.candidates, self._likeness.values(), strict=True)
-        ]
+        rows: list[list[Cell]] = []
+        for one, found in zip(self.candidates, self._likeness.values(), strict=True):
+            parameters = ", ".join(f"{name} = {number(value, 5)}" for name, value in one.parameters.items())
+            apart = percent(found.area), significant(found.lower, 3), significant(found.upper, 3)
+            rows.append([one.family.capitalize(), parameters, *apart, "yes" if self.similar[one.family] else "no"])
         preferred = self.preferred
         choice = f"A {preferred.family} may be assumed." if isinstance(preferred, Assumed) else "MaxEnt is preferred."
         return Table(
@@ -144,12 +134,11 @@ class ShapeChoice(Step):
 
     def explain(self) -> Document:
         """The closest family's parameters, and the area between its density and MaxEnt's."""
+        area = latex.num(self._likeness[self._closest.family].area, 3)
         return Document(
             *self._closest.explain(),
             "Its density g and the MaxEnt density f differ by this share of their area:",
-            Equation(
-                "A", r"\frac{1}{2} \int |f(y) - g(y)| \, dy", latex.num(self._likeness[self._closest.family].area, 3)
-            ),
+            Equation("A", r"\frac{1}{2} \int |f(y) - g(y)| \, dy", area),
         )
 
     def plot(self, ax: Axes | None = None, kind: str = "density") -> Axes:

@@ -170,11 +170,9 @@ def plot_curves(curves: Mapping[str, Any], response: Response, kind: str, ax: Ax
     y = np.linspace(low - 0.02 * (high - low), high + 0.02 * (high - low), 300)
     for index, (label, curve) in enumerate(curves.items()):
         values = {"density": curve.pdf, "cdf": curve.cdf, "exceedance": curve.sf}[kind](y)
-        style: dict[str, Any] = {
-            "color": figures.COLOURS[index % len(figures.COLOURS)],
-            "linestyle": figures.DASHES[index % 4],
-        }
-        ax.plot(y, np.where(values > 0, values, np.nan) if logarithmic else values, label=label, **style)
+        colour, dashes = figures.COLOURS[index % len(figures.COLOURS)], figures.DASHES[index % 4]
+        shown = np.where(values > 0, values, np.nan) if logarithmic else values
+        ax.plot(y, shown, color=colour, linestyle=dashes, label=label)
     for index, limit in enumerate(near):
         name = f"Limit {number(limit.value)}" if len(near) == 1 else "Limits" if index == 0 else None
         ax.axvline(limit.value, color=figures.RED, linewidth=1, label=name)

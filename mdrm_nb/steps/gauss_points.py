@@ -28,14 +28,13 @@ class GaussPoints(Step):
     """
 
     def __init__(self, design: Design) -> None:
-        self._design = design
+        self._design, self._rules = design, {rule.name: rule for rule in design.rules}
 
     def table(self) -> Table:
         """Each rule's points, and its weights scaled to sum to 1."""
-        rules = {rule.name: rule for rule in self._design.rules}
         rows: list[list[Cell]] = [
             [f"Gauss-{name}", j, float(point), significant(weight)]
-            for name, rule in rules.items()
+            for name, rule in self._rules.items()
             for j, (point, weight) in enumerate(zip(rule.points, rule.weights, strict=True), start=1)
         ]
         note = "Each rule's weights are scaled to sum to 1."
@@ -53,10 +52,8 @@ class GaussPoints(Step):
             value = float(design.rules[index].values(design.inputs.laws[index])[0])
             digits = digits_to_resolve(value, float(np.ptp(design.values[index])))
             unit = design.inputs.distributions[name].unit
-            parts += [
-                f"The first point of {name}:",
-                Equation("x_1", *self._mapping(index), latex.num(value, digits), unit=unit),
-            ]
+            point = Equation("x_1", *self._mapping(index), latex.num(value, digits), unit=unit)
+            parts += [f"The first point of {name}:", point]
         if design.inputs.correlated:
             parts.append(
                 "For correlated inputs the points are given to independent normal variables, which are then mixed. "
@@ -71,10 +68,8 @@ class GaussPoints(Step):
         if law.name == "norm":
             return r"\mu + \sigma z_1", rf"{loc} + {scale} \times {z}"
         if law.name == "lognorm" and law.loc == 0:
-            return (
-                r"\exp(\lambda + \zeta z_1)",
-                rf"\exp({latex.num(math.log(law.scale), 7)} + {latex.num(law.shapes[0])} \times {z})",
-            )
+            log_mean, zeta = latex.num(math.log(law.scale), 7), latex.num(law.shapes[0])
+            return r"\exp(\lambda + \zeta z_1)", rf"\exp({log_mean} + {zeta} \times {z})"
         if rule.name == "Legendre":
             return r"a + (b - a)(1 + z_1) / 2", rf"{loc} + {scale} \times (1 + {z}) / 2"
         if rule.name == "Laguerre":
@@ -103,9 +98,7 @@ class GaussPoints(Step):
         >>> ax = study.gauss_points().plot()
         """
         ax = figures.axes(ax, "Standard normal score of the point", "Weight")
-        for colour, rule in zip(
-            figures.COLOURS, {rule.name: rule for rule in self._design.rules}.values(), strict=False
-        ):
+        for colour, rule in zip(figures.COLOURS, self._rules.values(), strict=False):
             ax.vlines(rule.normal_scores, 0, rule.weights, color=colour)
             ax.plot(rule.normal_scores, rule.weights, "o", color=colour, label=f"Gauss-{rule.name}", clip_on=False)
         ax.set_ylim(bottom=0)

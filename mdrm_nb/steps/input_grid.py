@@ -93,9 +93,8 @@ class InputGrid(Step):
         >>> round(study.input_grid().evaluate(progress=False).h0, 3)  # 25 - 10
         15.0
         """
-        how = read_run_options(
-            {"store": store, "jobs": jobs, "executor": executor, "progress": progress}, self._usual_store
-        )
+        options = {"store": store, "jobs": jobs, "executor": executor, "progress": progress}
+        how = read_run_options(options, self._usual_store)
         with closing(Runner(self._model, how)) as runner:
             all_cuts = run_grid(self._design, runner, self._declared)
         return OutputGrid({name: Surrogates(cuts) for name, cuts in all_cuts.items()}, runner)
@@ -139,16 +138,12 @@ class InputGrid(Step):
         ]
         marked = frozenset((row, 4 + row // design.points) for row in range(len(rows)))
         rows.append(["Cut point", len(rows) + 1, 1, None, *values[0]])
-        return Table(
-            "Input grid",
-            ["Varied", "Trial", "Run", "zⱼ", *self._headings(), *self._model.derived],
-            rows,
-            grouped=True,
-            marked=marked,
-            note=f"The varied value is marked. The cut point is at the {design.scheme}s. Trials with the same run "
-            f"number share one run: {counted(design.run_count, 'run')} in all.",
-            key_columns=2,
+        columns = ["Varied", "Trial", "Run", "zⱼ", *self._headings(), *self._model.derived]
+        note = (
+            f"The varied value is marked. The cut point is at the {design.scheme}s. Trials with the same run "
+            f"number share one run: {counted(design.run_count, 'run')} in all."
         )
+        return Table("Input grid", columns, rows, grouped=True, marked=marked, note=note, key_columns=2)
 
     def _compact_table(self) -> Table:
         design = self._design
@@ -178,12 +173,9 @@ class InputGrid(Step):
             first: Array = design.run_points(int(design.runs[0, 0]), int(design.runs[0, 0]) + 1)
             values = {name: float(np.ravel(value)[0]) for name, value in self._model.quantities(first).items()}
             parts.append("The derived quantities follow from each trial's inputs. In trial 1:")
-            parts += [
-                Equation(
-                    latex.symbol(name), typeset(formula.tree), typeset(formula.tree, values), latex.num(values[name])
-                )
-                for name, formula in list(self._model.derived.items())[:MOST_EXPLAINED]
-            ]
+            for name, formula in list(self._model.derived.items())[:MOST_EXPLAINED]:
+                symbols, numbers = typeset(formula.tree), typeset(formula.tree, values)
+                parts.append(Equation(latex.symbol(name), symbols, numbers, latex.num(values[name])))
         return Document(*parts)
 
     def plot(self, ax: Axes | None = None) -> Axes:

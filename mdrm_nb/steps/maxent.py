@@ -79,6 +79,7 @@ class MaxEnt(Step, Distributed):
             for multiplier, moment in zip(multipliers[1:], self.fractional_moments, strict=True)
         ]
         first = latex.num(multipliers[0], digits)
+        log_density, entropy = " + ".join([first, *terms]), " + ".join([first, *products])
         return Document(
             "Any power of the response has a mean that follows from the grid. For the exponent "
             f"{wording.number(alpha)}:",
@@ -90,16 +91,9 @@ class MaxEnt(Step, Distributed):
                 latex.num(self.fractional_moments[-1]),
             ),
             "Of all densities with these fractional moments, the one that assumes least has this form:",
-            Equation(
-                r"-\ln f(y)", rf"\lambda_0 + \sum_{{i=1}}^{{m}} \lambda_i {y}^{{\alpha_i}}", " + ".join([first, *terms])
-            ),
+            Equation(r"-\ln f(y)", rf"\lambda_0 + \sum_{{i=1}}^{{m}} \lambda_i {y}^{{\alpha_i}}", log_density),
             "The multipliers and exponents are those that make its entropy least:",
-            Equation(
-                "H",
-                r"\lambda_0 + \sum_{i=1}^{m} \lambda_i E[Y^{\alpha_i}]",
-                " + ".join([first, *products]),
-                f"{self.entropy:.5f}",
-            ),
+            Equation("H", r"\lambda_0 + \sum_{i=1}^{m} \lambda_i E[Y^{\alpha_i}]", entropy, f"{self.entropy:.5f}"),
         )
 
 
@@ -133,17 +127,13 @@ class MaxEntSeries(Step, Keyed[int, MaxEnt]):
 
     def explain(self) -> Document:
         """How far each further moment lowers the entropy."""
-        return Document(
-            "Each further moment can only lower the entropy. Once it stops falling, the moments are enough.",
-            *(
-                Equation(
-                    f"H_{{{before.m}}} - H_{{{after.m}}}",
-                    f"{before.entropy:.5f} - ({after.entropy:.5f})",
-                    latex.num(round(before.entropy - after.entropy, 8), 3),
-                )
-                for before, after in zip(self.fits, self.fits[1:], strict=False)
-            ),
-        )
+        opening = "Each further moment can only lower the entropy. Once it stops falling, the moments are enough."
+        falls = []
+        for before, after in zip(self.fits, self.fits[1:], strict=False):
+            difference = f"{before.entropy:.5f} - ({after.entropy:.5f})"
+            fall = latex.num(round(before.entropy - after.entropy, 8), 3)
+            falls.append(Equation(f"H_{{{before.m}}} - H_{{{after.m}}}", difference, fall))
+        return Document(opening, *falls)
 
     def plot(self, ax: Axes | None = None, kind: str = "density") -> Axes:
         """Draw the fits over one another.
@@ -166,9 +156,8 @@ class MaxEntSeries(Step, Keyed[int, MaxEnt]):
         >>> study = md.Study({"a": md.Lognormal(2, cov=0.1), "b": md.Lognormal(3, cov=0.2)}, "a * b")
         >>> ax = study.input_grid().evaluate().maxent_series(most=2).plot()
         """
-        return plot_curves(
-            {fit.label: fit for fit in reversed(self.fits)}, self._densities[0].log.cuts.response, kind, ax
-        )
+        curves = {fit.label: fit for fit in reversed(self.fits)}
+        return plot_curves(curves, self._densities[0].log.cuts.response, kind, ax)
 
 
 def _digits(fit: MaxEntDensity) -> int:

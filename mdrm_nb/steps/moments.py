@@ -67,46 +67,25 @@ class Moments(Step, MomentValues):
         h0, rhos = latex.factor(cuts.h0, digits), [latex.factor(rho, digits) for rho in cuts.rho]
         mean, std = latex.num(self.mean, digits_of(self)), latex.num(self.std)
         if self.form == "sum":
-            variances = [latex.num(variance) for variance in cuts.central_moments(2, 1.0)]
+            mean_sum = rf"{latex.series(rhos)} - {n - 1} \times {h0}"
+            variance_sum = latex.series([latex.num(variance) for variance in cuts.central_moments(2, 1.0)])
             return Document(
                 "The sum form takes the response to be the sum of its cut functions, so means and variances add.",
+                Equation(r"\mu_Y", r"\sum_{i=1}^{n} \rho_i - (n - 1) h_0", mean_sum, mean, unit=unit),
                 Equation(
-                    r"\mu_Y",
-                    r"\sum_{i=1}^{n} \rho_i - (n - 1) h_0",
-                    rf"{latex.series(rhos)} - {n - 1} \times {h0}",
-                    mean,
-                    unit=unit,
-                ),
-                Equation(
-                    r"\sigma_Y^2",
-                    r"\sum_{i=1}^{n} (\theta_i - \rho_i^2)",
-                    latex.series(variances),
-                    latex.num(self.variance),
+                    r"\sigma_Y^2", r"\sum_{i=1}^{n} (\theta_i - \rho_i^2)", variance_sum, latex.num(self.variance)
                 ),
                 Equation(r"\sigma_Y", rf"\sqrt{{{latex.num(self.variance)}}}", std, unit=unit),
             )
         thetas = latex.series([latex.num(theta, wide) for theta in cuts.theta], r"\times")
+        mean_product = rf"{{{h0}}}^{{{1 - n}}} \times " + latex.series(rhos, r"\times")
+        square_product = rf"{{{latex.factor(cuts.h0, wide)}}}^{{{2 - 2 * n}}} \times {thetas}"
+        mean_square = latex.num(self.mean_square, wide)
+        root = rf"\sqrt{{{mean_square} - {{{latex.factor(self.mean, wide)}}}^2}}"
         return Document(
             "The product form takes the response to be the product of its cut functions, scaled to pass through the "
             "cut point. The mean of a product of independent factors is the product of their means.",
-            Equation(
-                r"\mu_Y",
-                r"h_0^{1-n} \prod_{i=1}^{n} \rho_i",
-                rf"{{{h0}}}^{{{1 - n}}} \times " + latex.series(rhos, r"\times"),
-                mean,
-                unit=unit,
-            ),
-            Equation(
-                r"\mu_{2Y}",
-                r"h_0^{2-2n} \prod_{i=1}^{n} \theta_i",
-                rf"{{{latex.factor(cuts.h0, wide)}}}^{{{2 - 2 * n}}} \times {thetas}",
-                latex.num(self.mean_square, wide),
-            ),
-            Equation(
-                r"\sigma_Y",
-                r"\sqrt{\mu_{2Y} - \mu_Y^2}",
-                rf"\sqrt{{{latex.num(self.mean_square, wide)} - {{{latex.factor(self.mean, wide)}}}^2}}",
-                std,
-                unit=unit,
-            ),
+            Equation(r"\mu_Y", r"h_0^{1-n} \prod_{i=1}^{n} \rho_i", mean_product, mean, unit=unit),
+            Equation(r"\mu_{2Y}", r"h_0^{2-2n} \prod_{i=1}^{n} \theta_i", square_product, mean_square),
+            Equation(r"\sigma_Y", r"\sqrt{\mu_{2Y} - \mu_Y^2}", root, std, unit=unit),
         )

@@ -55,29 +55,23 @@ class Saddlepoint(Step, Distributed):
         limits = self._response.limits
         y = limits[0].value if limits else self._moments.mean + 2 * self._moments.std
         third, fourth = (latex.factor(round(self._series.deriv(order)(0), 10), 5) for order in (3, 4))
+        series = rf"t^2/2 + {third} \, t^3/6 + {fourth} \, t^4/24"
         opening = (
             "In standard deviations from the mean, the cumulant generating function is cut off after four terms:",
-            Equation(
-                "K(t)", r"t^2/2 + \kappa_3 t^3/6 + \kappa_4 t^4/24", f"t^2/2 + {third} \\, t^3/6 + {fourth} \\, t^4/24"
-            ),
+            Equation("K(t)", r"t^2/2 + \kappa_3 t^3/6 + \kappa_4 t^4/24", series),
         )
         x, result = float(self._curve.standard(y)), latex.scientific(probability(float(self.cdf(y)), 4))
         if (found := self._curve.saddlepoint(x)) is None:
-            limit = Equation(
-                "F(y)", r"1/2 + \kappa_3 / (6 \sqrt{2 \pi})", rf"1/2 + {third} / (6 \sqrt{{2 \pi}})", result
-            )
+            numbers = rf"1/2 + {third} / (6 \sqrt{{2 \pi}})"
+            limit = Equation("F(y)", r"1/2 + \kappa_3 / (6 \sqrt{2 \pi})", numbers, result)
             return Document(*opening, "At the mean, the formula of Lugannani and Rice has this limit:", limit)
         t, value, curvature = found[:3]
         w, v = map(latex.factor, found[3:])
+        exponent = rf"{latex.num(t)} \times {latex.factor(x)} - {latex.factor(float(value))}"
         return Document(
             *opening,
             f"The value {y:.6g} lies at x = {x:.5g}, and the saddlepoint that solves K′(t) = x is t = {t:.5g}. Then:",
-            Equation(
-                "w",
-                r"\pm \sqrt{2 (t x - K(t))}",
-                rf"\pm \sqrt{{2 ({latex.num(t)} \times {latex.factor(x)} - {latex.factor(float(value))})}}",
-                w,
-            ),
+            Equation("w", r"\pm \sqrt{2 (t x - K(t))}", rf"\pm \sqrt{{2 ({exponent})}}", w),
             Equation("v", r"t \sqrt{K''(t)}", rf"{latex.num(t)} \sqrt{{{latex.num(float(curvature))}}}", v),
             Equation("F(y)", r"\Phi(w) + \phi(w) (1/w - 1/v)", rf"\Phi({w}) + \phi({w}) (1/{w} - 1/{v})", result),
         )
@@ -114,6 +108,5 @@ class MomentAnswer(Answer):
     def explain(self) -> Document:
         """The method's way to the moments, and the saddlepoint's from them to a probability."""
         curve = self.distribution
-        return Document(
-            *self._derivation, *([curve.table(), *curve.explain()] if isinstance(curve, Saddlepoint) else [])
-        )
+        tail = [curve.table(), *curve.explain()] if isinstance(curve, Saddlepoint) else []
+        return Document(*self._derivation, *tail)

@@ -52,22 +52,16 @@ class Sample(Distributed):
         straighten, logarithmic = PAPERS[family]
         count = len(self._curve.ordered)
         if logarithmic and self._curve.ordered[0] <= 0:
-            raise InputError(
-                f"{family} paper needs positive values, and {self._response.name} has others. Use normal paper."
-            )
+            name = self._response.name
+            raise InputError(f"{family} paper needs positive values, and {name} has others. Use normal paper.")
         reach = -special.ndtri(1 / (count + 1))
-        ranks = np.unique(
-            np.clip(np.rint(special.ndtr(np.linspace(-reach, reach, 150)) * (count + 1)), 1, count)
-        ).astype(int)
+        spaced = special.ndtr(np.linspace(-reach, reach, 150))
+        ranks = np.unique(np.clip(np.rint(spaced * (count + 1)), 1, count)).astype(int)
         y, height = self._curve.ordered[ranks - 1], straighten(ranks / (count + 1))
         ax = figures.axes(ax, self._response.heading, "Probability of less")
         ax.plot(y, height, ".", color=figures.BLUE, markersize=4, label="Simulation")
-        line = np.polyval(
-            np.polyfit(
-                height, np.log(y) if logarithmic else y, 1, w=np.exp(-(special.ndtri(ranks / (count + 1)) ** 2) / 4)
-            ),
-            height,
-        )
+        weights = np.exp(-(special.ndtri(ranks / (count + 1)) ** 2) / 4)
+        line = np.polyval(np.polyfit(height, np.log(y) if logarithmic else y, 1, w=weights), height)
         ax.plot(np.exp(line) if logarithmic else line, height, color=figures.ORANGE, label=family.capitalize())
         ax.set_xscale("log" if logarithmic else "linear")
         ticks = _TICKS[(_TICKS * (count + 1) >= 1) & ((1 - _TICKS) * (count + 1) >= 1)]

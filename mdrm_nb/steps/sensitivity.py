@@ -48,6 +48,7 @@ class Sensitivity(Step):
     def __init__(self, cuts: Cuts, form: str) -> None:
         self.form, self._cuts, found = form, cuts, indices(cuts, form)
         self._variances, self._primary, self._total = found.variances, found.primary, found.total
+        self._ranking: list[int] = np.argsort(-found.primary, kind="stable").tolist()
 
     @property
     def primary(self) -> Mapping[str, float]:
@@ -58,10 +59,6 @@ class Sensitivity(Step):
     def total(self) -> Mapping[str, float]:
         """By input, its share with its interactions. In the sum form it equals the primary index."""
         return MappingProxyType(dict(zip(self._cuts.names, self._total.tolist(), strict=True)))
-
-    @property
-    def _ranking(self) -> list[int]:
-        return np.argsort(-self._primary, kind="stable").tolist()
 
     def table(self) -> Table:
         """Each input's primary and total index, and their difference."""
@@ -75,12 +72,8 @@ class Sensitivity(Step):
         notes = ["The sum form has no interactions, so the two indices are equal."] if self.form == "sum" else []
         if self._cuts.design.inputs.correlated:
             notes.append(_CORRELATED)
-        return Table(
-            f"Sensitivity of {self._cuts.response.name}, {self.form} form",
-            ["Input", "Primary index", "Total index", "Total − primary"],
-            rows,
-            note=" ".join(notes),
-        )
+        title = f"Sensitivity of {self._cuts.response.name}, {self.form} form"
+        return Table(title, ["Input", "Primary index", "Total index", "Total − primary"], rows, note=" ".join(notes))
 
     def explain(self) -> Document:
         """The indices of the input that matters most."""
@@ -90,30 +83,21 @@ class Sensitivity(Step):
         opening = f"The indices need no new run. For {cuts.names[top]}, the input that matters most:"
         variances = [latex.num(variance) for variance in self._variances]
         if self.form == "sum":
+            share = rf"\frac{{{own}}}{{{latex.series(variances, most=4)}}}"
             return Document(
                 opening,
                 Equation("V_i", r"\theta_i - \rho_i^2", f"{theta} - {{{rho}}}^2", own),
-                Equation(
-                    "S_i", r"\frac{V_i}{\sum_k V_k}", rf"\frac{{{own}}}{{{latex.series(variances, most=4)}}}", primary
-                ),
+                Equation("S_i", r"\frac{V_i}{\sum_k V_k}", share, primary),
             )
-        whole = latex.num(np.expm1(np.log1p(self._variances).sum()))
+        whole, total = latex.num(np.expm1(np.log1p(self._variances).sum())), latex.num(self._total[top], 5)
+        product = latex.series([f"(1 + {variance})" for variance in variances], r"\times", 4)
+        ratio = rf"\frac{{1 + {whole}}}{{1 + {own}}}"
         return Document(
             opening,
             Equation("v_i", r"\frac{\theta_i}{\rho_i^2} - 1", rf"\frac{{{theta}}}{{{{{rho}}}^2}} - 1", own),
-            Equation(
-                "v",
-                r"\prod_{k=1}^{n} (1 + v_k) - 1",
-                latex.series([f"(1 + {variance})" for variance in variances], r"\times", 4) + " - 1",
-                whole,
-            ),
+            Equation("v", r"\prod_{k=1}^{n} (1 + v_k) - 1", f"{product} - 1", whole),
             Equation("S_i", r"\frac{v_i}{v}", rf"\frac{{{own}}}{{{whole}}}", primary),
-            Equation(
-                "S_{Ti}",
-                r"S_i \frac{1 + v}{1 + v_i}",
-                rf"{primary} \times \frac{{1 + {whole}}}{{1 + {own}}}",
-                latex.num(self._total[top], 5),
-            ),
+            Equation("S_{Ti}", r"S_i \frac{1 + v}{1 + v_i}", rf"{primary} \times {ratio}", total),
         )
 
     def plot(self, ax: Axes | None = None) -> Axes:

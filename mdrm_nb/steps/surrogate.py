@@ -53,10 +53,8 @@ class Surrogate(Step, Distributed):
         h0, values = latex.factor(cuts.h0), [latex.factor(cuts.h0 + change) for change in changes]
         result = latex.num(cuts.h0 + float(couple_all(changes, self._surrogates.coupling(self.form))))
         if self.form == "product":
-            steps = (
-                r"h_0 \prod_{i=1}^{n} \frac{h_i(u_i)}{h_0}",
-                latex.series([h0, *(rf"\frac{{{v}}}{{{h0}}}" for v in values)], r"\times"),
-            )
+            ratios = latex.series([h0, *(rf"\frac{{{v}}}{{{h0}}}" for v in values)], r"\times")
+            steps = r"h_0 \prod_{i=1}^{n} \frac{h_i(u_i)}{h_0}", ratios
         else:
             steps = r"\sum_{i=1}^{n} h_i(u_i) - (n - 1) h_0", rf"{latex.series(values)} - {len(values) - 1} \times {h0}"
         return Document(

@@ -49,23 +49,15 @@ class Sweep(Step):
         """The sweep as `mdrm-nb sweep --json` gives it."""
         solution = self._solution and self._solution.to_dict()
         head = {"key": self.key, "target": self.target, "design_value": self.design_value, "runs": self.runs}
-        return head | {
-            "cases": [case.to_dict() for case in self._cases],
-            "solution": solution,
-            "warnings": list(self.warnings),
-        }
+        cases = [case.to_dict() for case in self._cases]
+        return head | {"cases": cases, "solution": solution, "warnings": list(self.warnings)}
 
     def table(self) -> Table:
         """Each value's probability, reliability index, verdict and runs."""
-        rows: list[list[Cell]] = [
-            [
-                case.value,
-                *(["no result", None, None] if case.entry is None else probability_cells(case.entry)),
-                case.runs,
-                case.remark,
-            ]
-            for case in self._cases
-        ]
+        rows: list[list[Cell]] = []
+        for case in self._cases:
+            found: list[Cell] = ["no result", None, None] if case.entry is None else probability_cells(case.entry)
+            rows.append([case.value, *found, case.runs, case.remark])
         columns = [self.key, "Probability", "Index β", "Verdict", "Runs", "Remark"]
         return Table(f"Reliability against {self.key}, for {self._event}", columns, rows).without_empty_columns()
 
@@ -79,11 +71,8 @@ class Sweep(Step):
             return Notice(
                 f"No value in this range was found to give β = {self.target:g}. Widen it, or try more values."
             )
-        entry = self._solution.entry
-        found = (
-            f"β = {self.target:g} is reached at {self.key} = {wording.number(self._solution.value, 4)}, where it "
-            f"is {entry.verdict}."
-        )
+        entry, value = self._solution.entry, wording.number(self._solution.value, 4)
+        found = f"β = {self.target:g} is reached at {self.key} = {value}, where it is {entry.verdict}."
         return Notice(f"{found} {self._solution.remark}".strip(), warning=entry.verdict != CHECKED)
 
     def explain(self) -> Document:
@@ -128,11 +117,6 @@ class Sweep(Step):
         if self.target is not None:
             ax.axhline(self.target, color=figures.RED, linewidth=1, label=f"Target {self.target:g}")
         if self.design_value is not None:
-            ax.axvline(
-                self.design_value,
-                color=figures.GREY,
-                linestyle="--",
-                linewidth=1,
-                label=f"Reached at {self.design_value:.4g}",
-            )
+            label = f"Reached at {self.design_value:.4g}"
+            ax.axvline(self.design_value, color=figures.GREY, linestyle="--", linewidth=1, label=label)
         return figures.legend(ax) if known else ax

@@ -57,20 +57,13 @@ class Variables(Step):
         """Each Pearson correlation, with that of the normal scores by the Nataf model."""
         inputs = self._inputs
         place = {inputs.names[index]: row for row, index in enumerate(inputs.correlated)}
-        rows: list[list[Cell]] = [
-            [
-                *pair.between,
-                pair.value,
-                significant(inputs.normal_correlation[place[pair.between[0]], place[pair.between[1]]], 5),
-            ]
-            for pair in inputs.correlations
-        ]
-        return Table(
-            "Correlations",
-            ["Input", "With", "Pearson correlation", "Correlation of normal scores"],
-            rows,
-            note="By the Nataf model. A pair that is not listed is uncorrelated.",
-        )
+        rows: list[list[Cell]] = []
+        for pair in inputs.correlations:
+            i, k = (place[name] for name in pair.between)
+            rows.append([*pair.between, pair.value, significant(inputs.normal_correlation[i, k], 5)])
+        columns = ["Input", "With", "Pearson correlation", "Correlation of normal scores"]
+        note = "By the Nataf model. A pair that is not listed is uncorrelated."
+        return Table("Correlations", columns, rows, note=note)
 
     def _shown(self) -> Block:
         return Document(self.table(), self.correlation_table()) if self._inputs.correlations else self.table()
@@ -82,18 +75,12 @@ class Variables(Step):
             name, law = self._inputs.names[index], self._inputs.laws[index]
             mean, std = (latex.factor(value) for value in law.mean_and_std)
             if law.name == "lognorm" and law.loc == 0:
-                zeta = latex.num(law.shapes[0])
+                zeta, log_mean = latex.num(law.shapes[0]), latex.num(math.log(law.scale))
+                root = rf"\sqrt{{\ln(1 + ({std} / {mean})^2)}}"
                 parts += [
                     f"{name} is lognormal, so its logarithm is normal, with standard deviation ζ and mean λ:",
-                    Equation(
-                        r"\zeta", r"\sqrt{\ln(1 + (\sigma / \mu)^2)}", rf"\sqrt{{\ln(1 + ({std} / {mean})^2)}}", zeta
-                    ),
-                    Equation(
-                        r"\lambda",
-                        r"\ln \mu - \zeta^2 / 2",
-                        rf"\ln {mean} - ({zeta})^2 / 2",
-                        latex.num(math.log(law.scale)),
-                    ),
+                    Equation(r"\zeta", r"\sqrt{\ln(1 + (\sigma / \mu)^2)}", root, zeta),
+                    Equation(r"\lambda", r"\ln \mu - \zeta^2 / 2", rf"\ln {mean} - ({zeta})^2 / 2", log_mean),
                 ]
             elif (cov := _cov(self._inputs.distributions[name])) is not None:
                 parts += [

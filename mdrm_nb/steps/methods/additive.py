@@ -76,28 +76,17 @@ def _answer(runner: Runner, estimate: MomentEstimate) -> MomentAnswer:
     cuts, sums, last = recursion.grid.cuts, recursion.sums, recursion.own[-1]
     before = sums[-2] if len(sums) > 1 else np.array([1.0, 0, 0])
     rows: list[list[Cell]] = [[name, *map(significant, row[1:])] for name, row in zip(cuts.names, sums, strict=True)]
+    columns = ["After adding", "First", "Second", "Third", "Fourth"]
+    cross = rf"2 \times {latex.factor(before[1])} \times {latex.factor(last[1])}"
+    terms, second = f"{latex.num(before[2])} + {cross} + {latex.num(last[2])}", latex.num(sums[-1, 2])
+    shifted, mean = f"{latex.num(cuts.h0, 7)} + {latex.factor(sums[-1, 1])}", latex.num(cuts.h0 + sums[-1, 1], 7)
     derivation = Document(
         OutputGrid({cuts.response.name: recursion.grid}, runner).table(),
         "Let δ be a cut's change from h₀, and S the moments of the sum of the changes so far. Each further "
-        "input enters "
-        "by the binomial theorem. For the second moment and the last input:",
-        Equation(
-            "S_n^{(2)}",
-            r"S_{n-1}^{(2)} + 2 S_{n-1}^{(1)} E[\delta_n] + E[\delta_n^2]",
-            rf"{latex.num(before[2])} + 2 \times {latex.factor(before[1])} \times {latex.factor(last[1])} + "
-            rf"{latex.num(last[2])}",
-            latex.num(sums[-1, 2]),
-        ),
-        Table(
-            f"Moment recursion for {cuts.response.name}", ["After adding", "First", "Second", "Third", "Fourth"], rows
-        ),
-        Equation(
-            r"\mu_Y",
-            "h_0 + S_n^{(1)}",
-            f"{latex.num(cuts.h0, 7)} + {latex.factor(sums[-1, 1])}",
-            latex.num(cuts.h0 + sums[-1, 1], 7),
-            unit=cuts.response.unit,
-        ),
+        "input enters by the binomial theorem. For the second moment and the last input:",
+        Equation("S_n^{(2)}", r"S_{n-1}^{(2)} + 2 S_{n-1}^{(1)} E[\delta_n] + E[\delta_n^2]", terms, second),
+        Table(f"Moment recursion for {cuts.response.name}", columns, rows),
+        Equation(r"\mu_Y", "h_0 + S_n^{(1)}", shifted, mean, unit=cuts.response.unit),
     )
     return MomentAnswer(estimate, derivation)
 

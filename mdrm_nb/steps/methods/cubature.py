@@ -57,12 +57,8 @@ class CubatureResult(Result):
         rows: list[list[Cell]] = [
             [group, count, radius, significant(weight)] for (group, radius, weight), count in sets.items()
         ]
-        return Table(
-            "Points and weights of the rule",
-            ["Set", "Points", "Distance from the centre", "Weight of each"],
-            rows,
-            grouped=True,
-        )
+        columns = ["Set", "Points", "Distance from the centre", "Weight of each"]
+        return Table("Points and weights of the rule", columns, rows, grouped=True)
 
     def run_table(self) -> Table:
         """Each point's weight, inputs and responses."""
@@ -105,15 +101,11 @@ def _answer(estimate: MomentEstimate) -> MomentAnswer:
     terms = terms if len(terms) <= 5 else [*terms[:4], terms[-1]]
     means = [rf"{latex.factor(w)} \times {latex.factor(y)}" for w, y in terms]
     squares = [rf"{latex.factor(w)} \times ({latex.num(y - mean)})^2" for w, y in terms]
+    variance = latex.num(weights @ (values - mean) ** 2)
     derivation = Document(
         "The moments are weighted sums over the points:",
         Equation(r"\mu_Y", r"\sum_j B_j y_j", latex.series(means, most=4), latex.num(mean, 7), unit=response.unit),
-        Equation(
-            r"\sigma_Y^2",
-            r"\sum_j B_j (y_j - \mu_Y)^2",
-            latex.series(squares, most=4),
-            latex.num(weights @ (values - mean) ** 2),
-        ),
+        Equation(r"\sigma_Y^2", r"\sum_j B_j (y_j - \mu_Y)^2", latex.series(squares, most=4), variance),
     )
     return MomentAnswer(estimate, derivation)
 

@@ -55,11 +55,8 @@ class DesignPoint(Step):
 
     def __init__(self, nearest: NearestPoint, response: Response) -> None:
         self._nearest, self._descent, self._inputs = nearest, nearest.descent, nearest.inputs
-        self.event, self.converged, self.curvatures = (
-            response.event(nearest.limit),
-            not nearest.descent.fault,
-            nearest.curvatures,
-        )
+        self.event, self.curvatures = response.event(nearest.limit), nearest.curvatures
+        self.converged = not nearest.descent.fault
 
     @property
     def _found(self) -> NearestPoint:
@@ -86,34 +83,20 @@ class DesignPoint(Step):
         """Each input's value, score, direction and importance; or the search, if it did not converge."""
         if not self.converged:
             return self.iteration_table()
-        rows: list[list[Cell]] = [
-            [
-                headed(name, one.unit),
-                significant(self.point[name]),
-                round(float(u), 4),
-                round(float(alpha), 4),
-                significant(self.importance[name], 4),
-            ]
-            for (name, one), u, alpha in zip(
-                self._inputs.distributions.items(), self._found.last.u, self._found.last.alpha, strict=True
-            )
-        ]
-        return Table(
-            f"Design point of {self.event}", ["Input", "Value", "Score u", "Direction α", "Importance α²"], rows
-        )
+        last = self._found.last
+        rows: list[list[Cell]] = []
+        for (name, one), u, alpha in zip(self._inputs.distributions.items(), last.u, last.alpha, strict=True):
+            value, importance = significant(self.point[name]), significant(self.importance[name], 4)
+            rows.append([headed(name, one.unit), value, round(float(u), 4), round(float(alpha), 4), importance])
+        columns = ["Input", "Value", "Score u", "Direction α", "Importance α²"]
+        return Table(f"Design point of {self.event}", columns, rows)
 
     def iteration_table(self) -> Table:
         """Each iteration of the search: its distance, margin, slope and index."""
-        rows: list[list[Cell]] = [
-            [
-                k,
-                float(np.linalg.norm(one.u)),
-                significant(one.margin, 4),
-                significant(float(np.linalg.norm(one.gradient)), 5),
-                one.beta,
-            ]
-            for k, one in enumerate(self._descent.iterates)
-        ]
+        rows: list[list[Cell]] = []
+        for k, one in enumerate(self._descent.iterates):
+            distance, slope = float(np.linalg.norm(one.u)), float(np.linalg.norm(one.gradient))
+            rows.append([k, distance, significant(one.margin, 4), significant(slope, 5), one.beta])
         columns = ["Iteration", "Distance |u|", "Margin g", "Slope |∇g|", "Index β"]
         return Table(f"Search for the design point of {self.event}", columns, rows, note=self._descent.fault)
 
@@ -141,6 +124,7 @@ class DesignPoint(Step):
         side, slope = (1 if self.beta >= 0 else -1), mills_slope(abs(self.beta))
         factors = [rf"(1 + {slope:.4f} \times {latex.factor(round(side * k, 9), 4)})^{{-1/2}}" for k in curvatures]
         tail = found["hohenbichler"] if side > 0 else 1 - found["hohenbichler"]
+        rows = [[name.capitalize(), resolved(p)] for name, p in found.items()]
         return [
             "SORM corrects the smaller of the two probabilities for the surface's curvatures κ, with ψ = φ(β)/Φ(−|β|):",
             Equation(
@@ -149,11 +133,7 @@ class DesignPoint(Step):
                 latex.series([latex.num(special.ndtr(-abs(self.beta)), 4), *factors], r"\times"),
                 latex.scientific(wording.probability(tail, 4)),
             ),
-            Table(
-                f"SORM for {self.event}",
-                ["Formula", "Probability"],
-                [[name.capitalize(), resolved(p)] for name, p in found.items()],
-            ),
+            Table(f"SORM for {self.event}", ["Formula", "Probability"], rows),
         ]
 
     def plot(self, ax: Axes | None = None) -> Axes:

@@ -53,12 +53,9 @@ class SimulatedAnswer(Answer):
     def table(self) -> Table:
         """The mean, standard deviation and probabilities, each with its 95% interval."""
         moments, unit = self.moments, self._response.unit
+        means = [significant(value, digits_of(moments)) for value in (moments.mean, *self.mean_interval)]
         rows: list[list[Cell]] = [
-            [
-                headed("Mean", unit),
-                *(significant(value, digits_of(moments)) for value in (moments.mean, *self.mean_interval)),
-                None,
-            ],
+            [headed("Mean", unit), *means, None],
             [headed("Standard deviation", unit), *map(significant, (moments.std, *self.std_interval)), None],
         ]
         for entry in self.failure:
@@ -72,16 +69,11 @@ class SimulatedAnswer(Answer):
 
     def explain(self) -> Document:
         """The error of the mean, the first probability, and the trials that it needs."""
-        good, std = self.samples - self.failed, self.moments.std
+        good, std, unit = self.samples - self.failed, self.moments.std, self._response.unit
+        error = latex.num(std / good**0.5, 3)
         parts: list[Block | str] = [
             "The error of a simulated mean falls only as the square root of the number of trials:",
-            Equation(
-                "s_e",
-                r"s / \sqrt{N}",
-                rf"{latex.factor(std)} / \sqrt{{{good}}}",
-                latex.num(std / good**0.5, 3),
-                unit=self._response.unit,
-            ),
+            Equation("s_e", r"s / \sqrt{N}", rf"{latex.factor(std)} / \sqrt{{{good}}}", error, unit=unit),
         ]
         if self.failure:
             entry = self.failure[0]
@@ -91,11 +83,10 @@ class SimulatedAnswer(Answer):
                 Equation("P_f", "N_f / N", f"{entry.details['hits']} / {good}", p),
             ]
             if needed:
+                numbers = rf"\frac{{1 - {p}}}{{{p} \times 0.1^2}}"
                 parts += [
                     "To estimate it with a coefficient of variation V of 10% takes this many trials:",
-                    Equation(
-                        "N", r"\frac{1 - P_f}{P_f V^2}", rf"\frac{{1 - {p}}}{{{p} \times 0.1^2}}", latex.num(needed, 3)
-                    ),
+                    Equation("N", r"\frac{1 - P_f}{P_f V^2}", numbers, latex.num(needed, 3)),
                 ]
         return Document(*parts)
 

@@ -61,14 +61,10 @@ class NestedAnswer(Answer):
     @property
     def family(self) -> list[tuple[dict[str, float], Answer]]:
         """The epistemic parameters and the inner answer at each outer point."""
-        ensemble = self._ensemble
-        return [
-            (
-                dict(zip(ensemble.names, point, strict=True)),
-                SimulatedAnswer(one) if isinstance(one, SimulatedEstimate) else MdrmAnswer(one),
-            )
-            for point, one in zip(ensemble.points.tolist(), ensemble.members, strict=True)
-        ]
+        points = [dict(zip(self._ensemble.names, point, strict=True)) for point in self._ensemble.points.tolist()]
+        members = self._ensemble.members
+        answers = [SimulatedAnswer(one) if isinstance(one, SimulatedEstimate) else MdrmAnswer(one) for one in members]
+        return list(zip(points, answers, strict=True))
 
     def _extras(self) -> dict[str, Any]:
         return {"aleatory_std": self.aleatory_std, "epistemic_std": self.epistemic_std}
@@ -76,32 +72,15 @@ class NestedAnswer(Answer):
     def table(self) -> Table:
         """The inner analyses, up to 100: their parameters, weights, moments and probabilities."""
         ensemble, response = self._ensemble, self._response
-        rows: list[list[Cell]] = [
-            [
-                *point,
-                significant(weight, 4),
-                one.moments.mean,
-                one.moments.std,
-                *(resolved(entry.probability) for entry in one.failure),
-            ]
-            for point, weight, one in list(
-                zip(ensemble.points.tolist(), ensemble.weights, ensemble.members, strict=True)
-            )[:_MOST_SHOWN]
-        ]
-        columns = [
-            *ensemble.names,
-            "Weight",
-            "Mean",
-            "Std",
-            *(f"P({response.event(limit)})" for limit in response.limits),
-        ]
-        note = f"The first {len(rows)} of {len(ensemble.members)}." if len(rows) < len(ensemble.members) else ""
-        return Table(
-            f"Inner analyses of {response.heading}",
-            columns,
-            sorted(rows, key=lambda row: row[: len(ensemble.names)]),
-            note=note,
-        )
+        members = list(zip(ensemble.points.tolist(), ensemble.weights, ensemble.members, strict=True))
+        rows: list[list[Cell]] = []
+        for point, weight, one in sorted(members[:_MOST_SHOWN], key=lambda member: member[0]):
+            chances = [resolved(entry.probability) for entry in one.failure]
+            rows.append([*point, significant(weight, 4), one.moments.mean, one.moments.std, *chances])
+        events = [f"P({response.event(limit)})" for limit in response.limits]
+        columns = [*ensemble.names, "Weight", "Mean", "Std", *events]
+        note = f"The first {len(rows)} of {len(members)}." if len(rows) < len(members) else ""
+        return Table(f"Inner analyses of {response.heading}", columns, rows, note=note)
 
     def bounds_table(self) -> Table:
         """Each limit's mean probability between its 5% and 95% bounds."""
@@ -110,12 +89,8 @@ class NestedAnswer(Answer):
             for e, (low, high) in zip(self.failure, self.bounds, strict=True)
         ]
         note = "Were the epistemic parameters known, the probability would lie between these bounds nine times in ten."
-        return Table(
-            f"Bounds on the probabilities of {self._response.name}",
-            ["Failure", "5% bound", "Mean", "95% bound"],
-            rows,
-            note=note,
-        )
+        columns = ["Failure", "5% bound", "Mean", "95% bound"]
+        return Table(f"Bounds on the probabilities of {self._response.name}", columns, rows, note=note)
 
     def summary(self) -> list[Block]:
         return [self.bounds_table()] if self.failure else []
@@ -145,30 +120,16 @@ class NestedAnswer(Answer):
         return Document(*self.explain(), self.table(), *self.summary(), *self._pictures()[1:])
 
     def _draw(self, ax: Axes | None, kind: str) -> Axes:
-        first = (
-            {"Mean of the family": self._mixed}
-            if self._mixed
-            else {"At the cut point": self._ensemble.members[0].curve}
-        )
+        ensemble = self._ensemble
+        first = {"Mean of the family": self._mixed} if self._mixed else {"At the cut point": ensemble.members[0].curve}
         ax = plot_curves(first, self._response, kind, ax)
-        y, ensemble = np.linspace(*ax.get_xlim(), 200), self._ensemble
-        drawn = [
-            one.curve
-            for w, one in zip(ensemble.weights, ensemble.members, strict=True)
-            if w > _LEAST_WEIGHT_DRAWN / len(ensemble.weights)
-        ]
+        y, least = np.linspace(*ax.get_xlim(), 200), _LEAST_WEIGHT_DRAWN / len(ensemble.weights)
+        drawn = [one.curve for w, one in zip(ensemble.weights, ensemble.members, strict=True) if w > least]
         for index, curve in enumerate(drawn[:_MOST_SHOWN]):
             values = {"density": curve.pdf, "cdf": curve.cdf, "exceedance": curve.sf}[kind](y)
             label = None if index else "One for each outer point"
-            ax.plot(
-                y,
-                np.where(values > 0, values, np.nan),
-                color=figures.GREY,
-                linewidth=0.6,
-                alpha=0.5,
-                zorder=1,
-                label=label,
-            )
+            positive = np.where(values > 0, values, np.nan)
+            ax.plot(y, positive, color=figures.GREY, linewidth=0.6, alpha=0.5, zorder=1, label=label)
         return figures.legend(ax)
 
     def plot(self, ax: Axes | None = None, kind: str = "exceedance") -> Axes:

@@ -54,16 +54,10 @@ class TaylorAnswer(Answer):
 
     def derivative_table(self) -> Table:
         """Each input's slope at the means, and to second order its curvature."""
-        stds = self._inputs.stds
-        rows: list[list[Cell]] = [
-            [
-                name,
-                significant(slope / stds[i]),
-                significant(slope),
-                None if self._bends is None else significant(self._bends[i, i], 4),
-            ]
-            for i, (name, slope) in enumerate(zip(self._inputs.names, self._slopes, strict=True))
-        ]
+        rows: list[list[Cell]] = []
+        for i, (name, slope, std) in enumerate(zip(self._inputs.names, self._slopes, self._inputs.stds, strict=True)):
+            bend = None if self._bends is None else significant(self._bends[i, i], 4)
+            rows.append([name, significant(slope / std), significant(slope), bend])
         columns = ["Input", "Slope", "Slope × std, gᵢ", "Curvature × std², Hᵢᵢ"]
         return Table(f"Derivatives of {self._response.name} at the means", columns, rows).without_empty_columns()
 
@@ -71,24 +65,20 @@ class TaylorAnswer(Answer):
         """The variance from the slopes, and what the curvatures add to it and to the mean."""
         first, second, unit = self.first_order, self.second_order, self._response.unit
         h0, shared = latex.num(first.mean, digits_of(first)), self._inputs.pearson_matrix() @ self._slopes
-        terms = latex.series(
-            [rf"{latex.factor(g)} \times {latex.factor(s)}" for g, s in zip(self._slopes, shared, strict=True)]
-        )
+        terms = [rf"{latex.factor(g)} \times {latex.factor(s)}" for g, s in zip(self._slopes, shared, strict=True)]
         parts: list[Block | str] = [
             self.derivative_table(),
             f"To first order the mean is the response at the means, {first.mean:.7g}. With r the inputs' correlations:",
-            Equation(r"\sigma_Y^2", r"\sum_i g_i \sum_k r_{ik} g_k", terms, latex.num(first.variance)),
+            Equation(r"\sigma_Y^2", r"\sum_i g_i \sum_k r_{ik} g_k", latex.series(terms), latex.num(first.variance)),
         ]
         if second is not None:
+            shifted, mean = (
+                f"{h0} + {latex.factor(second.mean - first.mean)}",
+                latex.num(second.mean, digits_of(second)),
+            )
             parts += [
                 "Curvature shifts the mean. It also adds to the variance, with each input's skewness γ and kurtosis κ:",
-                Equation(
-                    r"\mu_Y",
-                    r"h_0 + \frac{1}{2} \sum_{i,k} H_{ik} r_{ik}",
-                    f"{h0} + {latex.factor(second.mean - first.mean)}",
-                    latex.num(second.mean, digits_of(second)),
-                    unit=unit,
-                ),
+                Equation(r"\mu_Y", r"h_0 + \frac{1}{2} \sum_{i,k} H_{ik} r_{ik}", shifted, mean, unit=unit),
                 Equation(
                     r"\sigma_Y^2",
                     r"g^T r g + \frac{1}{2} \operatorname{tr}(H r H r) + \sum_i (g_i H_{ii} \gamma_i + H_{ii}^2 "
