@@ -34,20 +34,12 @@ def _switch(key: str, default: bool) -> Decorator:
     return click.option(flag, key, is_flag=True, help=words)
 
 
+_PAIRS_HELP = "Change a dotted key of the study, like -p inputs.fc.mean 35."
+_EXISTING_FILE = click.Path(exists=True, dir_okay=False)
 study = _together(
     click.argument("study"),
-    click.option(
-        "-p",
-        "--parameter",
-        "pairs",
-        nargs=2,
-        multiple=True,
-        metavar="KEY VALUE",
-        help="Change a dotted key of the study, like -p inputs.fc.mean 35.",
-    ),
-    click.option(
-        "--results", type=click.Path(exists=True, dir_okay=False), metavar="SHEET", help="A filled run sheet."
-    ),
+    click.option("-p", "--parameter", "pairs", nargs=2, multiple=True, metavar="KEY VALUE", help=_PAIRS_HELP),
+    click.option("--results", type=_EXISTING_FILE, metavar="SHEET", help="A filled run sheet."),
 )
 method = _together(
     click.option("--method", metavar="NAME", help=f"One of {', '.join(METHODS)}; or compare for all."),

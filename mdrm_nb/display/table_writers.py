@@ -45,29 +45,21 @@ def as_html(layout: Layout, style: bool = True) -> str:
     starts = set(layout["group_starts"][1:])
 
     def cell(tag: str, text: str, column: int, mark: bool = False) -> str:
-        applies = {
-            "n": layout["numeric"][column],
-            "mark": mark,
-            "short": " " in text and len(text) < _WRAP_FROM,
-        }
+        applies = {"n": layout["numeric"][column], "mark": mark, "short": " " in text and len(text) < _WRAP_FROM}
         classes = " ".join(name for name in applies if applies[name])
         return (f'<{tag} class="{classes}">' if classes else f"<{tag}>") + f"{escape(text)}</{tag}>"
 
     head = "".join(cell("th", text, column) for column, text in enumerate(layout["columns"]))
-    body = "\n".join(
-        ('<tr class="start">' if index in starts else "<tr>")
-        + "".join(cell("td", text, column, (index, column) in marked) for column, text in enumerate(row))
-        + "</tr>"
-        for index, row in enumerate(shown_rows(layout))
-    )
-    frame = "frame long" if len(layout["rows"]) > _SCROLL_PAST_ROWS else "frame"
-    return (
-        (f"<style>{STYLE}</style>" if style else "")
-        + f'<div class="mdrm-table {NO_MATHS}"><div class="title">{escape(layout["title"])}</div>'
-        + f'<div class="{frame}"><table><thead><tr>{head}</tr></thead><tbody>\n{body}\n</tbody></table></div>'
-        + (f'<div class="note">{escape(layout["note"])}</div>' if layout["note"] else "")
-        + "</div>"
-    )
+    rows = []
+    for index, row in enumerate(shown_rows(layout)):
+        cells = "".join(cell("td", text, column, (index, column) in marked) for column, text in enumerate(row))
+        rows.append(f'<tr class="start">{cells}</tr>' if index in starts else f"<tr>{cells}</tr>")
+    frame, body = "frame long" if len(rows) > _SCROLL_PAST_ROWS else "frame", "\n".join(rows)
+    title = f'<div class="title">{escape(layout["title"])}</div>'
+    table = f'<div class="{frame}"><table><thead><tr>{head}</tr></thead><tbody>\n{body}\n</tbody></table></div>'
+    note = f'<div class="note">{escape(layout["note"])}</div>' if layout["note"] else ""
+    styles = f"<style>{STYLE}</style>" if style else ""
+    return f'{styles}<div class="mdrm-table {NO_MATHS}">{title}{table}{note}</div>'
 
 
 def as_text(layout: Layout) -> str:
@@ -102,10 +94,8 @@ def as_latex(layout: Layout) -> str:
     for index, row in enumerate(shown_rows(layout)):
         if index == 0 or index in layout["group_starts"]:
             lines.append(r"\midrule")
-        cells = [
-            rf"\textbf{{{latex.text(text)}}}" if (index, column) in marked else latex.text(text)
-            for column, text in enumerate(row)
-        ]
+        texts = map(latex.text, row)
+        cells = [rf"\textbf{{{text}}}" if (index, column) in marked else text for column, text in enumerate(texts)]
         lines.append(" & ".join(cells) + r" \\")
     note = [rf"\par\small {latex.text(layout['note'])}"] if layout["note"] else []
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", *note, r"\end{table}"])

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from mdrm_nb.arrays import Array
 from mdrm_nb.display import figures, latex
 from mdrm_nb.display.blocks import Block, Document, Equation
 from mdrm_nb.display.figures import Axes
@@ -170,7 +169,7 @@ class InputGrid(Step):
             Equation("N", "n L + 1 - r", rf"{n} \times {points} + 1 - {shared}", str(design.run_count)),
         ]
         if self._model.derived:
-            first: Array = design.run_points(int(design.runs[0, 0]), int(design.runs[0, 0]) + 1)
+            first = design.run_points(int(design.runs[0, 0]), int(design.runs[0, 0]) + 1)
             values = {name: float(np.ravel(value)[0]) for name, value in self._model.quantities(first).items()}
             parts.append("The derived quantities follow from each trial's inputs. In trial 1:")
             for name, formula in list(self._model.derived.items())[:MOST_EXPLAINED]:

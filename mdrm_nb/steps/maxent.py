@@ -14,7 +14,6 @@ from mdrm_nb.display.table import Cell, Shown, Table, significant
 from mdrm_nb.mdrm.maxent import MaxEntDensity
 from mdrm_nb.steps.curves import Distributed, plot_curves
 from mdrm_nb.steps.keyed import Keyed
-from mdrm_nb.wording import exact
 
 _COLUMNS = ("Moments", "Entropy", "i", "Multiplier λᵢ", "Exponent αᵢ", "Moment E[Y^αᵢ]")
 
@@ -181,7 +180,7 @@ def _rows(fit: MaxEntDensity) -> list[list[Cell]]:
 def _table(fits: Sequence[MaxEntDensity]) -> Table:
     response = fits[0].log.cuts.response
     notes = [f"The density of y{f' in {response.unit}' if response.unit else ''} is exp(−λ₀ − Σ λᵢ y^αᵢ)."]
-    notes += [f"For m = {fit.m}, read y / {exact(fit.scale)} for y." for fit in fits if fit.scale != 1]
+    notes += [f"For m = {fit.m}, read y / {wording.exact(fit.scale)} for y." for fit in fits if fit.scale != 1]
     if not all(one.fit.multipliers.all() for one in fits):
         notes.append("A multiplier of 0 means that this moment gave no better density that decays.")
     rows = [row for fit in fits for row in _rows(fit)]

@@ -2,7 +2,6 @@
 
 from dataclasses import asdict
 
-from mdrm_nb import wording
 from mdrm_nb.display import latex
 from mdrm_nb.display.blocks import Document, Equation
 from mdrm_nb.display.step import Step
@@ -10,7 +9,7 @@ from mdrm_nb.display.table import Cell, Table, significant
 from mdrm_nb.mdrm.cuts import Cuts
 from mdrm_nb.mdrm.moments import MomentValues, moments
 from mdrm_nb.runs.response import Response
-from mdrm_nb.wording import digits_to_resolve, headed
+from mdrm_nb.wording import DIGITS, digits_to_resolve, headed
 
 
 def digits_of(moments: MomentValues) -> int:
@@ -63,7 +62,7 @@ class Moments(Step, MomentValues):
         cuts, unit = self._cuts, self._cuts.response.unit
         n, digits = len(cuts.names), digits_of(self) + 1
         # The variance is a difference of squares, so it needs twice the figures that the mean has over the spread.
-        wide = min(2 * (digits - wording.DIGITS) + wording.DIGITS + 2, 16)
+        wide = min(2 * (digits - DIGITS) + DIGITS + 2, 16)
         h0, rhos = latex.factor(cuts.h0, digits), [latex.factor(rho, digits) for rho in cuts.rho]
         mean, std = latex.num(self.mean, digits_of(self)), latex.num(self.std)
         if self.form == "sum":

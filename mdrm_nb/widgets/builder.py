@@ -70,20 +70,12 @@ class Builder(Panel):
         self.add_input("A", "normal", ("500", "3%"), "mm²")
         self.add_input("fy", "lognormal", ("400", "7%"), "MPa")
         self.add_input("N", "gumbel", ("100", "20"), "kN")
-        self.children = [
-            self.title,
-            self._rows,
-            self.add,
-            self.constants,
-            row(self.response, self.formula),
-            row(self.unit, self.below, self.above),
-            row(self.name, self.save_study, self.format, self.save_report),
-            row(self.save_sheet, self.upload, self.drop_sheet),
-            self.bar,
-            self.message,
-            self.tables,
-            self.image,
-        ]
+        inputs = [self._rows, self.add, self.constants]
+        response = [row(self.response, self.formula), row(self.unit, self.below, self.above)]
+        saving = row(self.name, self.save_study, self.format, self.save_report)
+        sheet = row(self.save_sheet, self.upload, self.drop_sheet)
+        outcome = [self.bar, self.message, self.tables, self.image]
+        self.children = [self.title, *inputs, *response, saving, sheet, *outcome]
         self._update(None)
 
     def add_input(

@@ -84,13 +84,10 @@ _DEGREE_FIVE = Document(
 
 
 def _bivariate_idea(n: int) -> Document:
+    numbers = rf"\sum_{{i<k}} E[Z_{{ik}}] - {latex.factor(n - 2)} \sum_i E[Z_i] + {(n - 1) * (n - 2) // 2} Z_0"
     return Document(
         "Each power Z of the response is replaced by its cuts along pairs of inputs, less what that counts twice:",
-        Equation(
-            "E[Z]",
-            r"\sum_{i<k} E[Z_{ik}] - (n - 2) \sum_i E[Z_i] + \frac{(n-1)(n-2)}{2} Z_0",
-            rf"\sum_{{i<k}} E[Z_{{ik}}] - {latex.factor(n - 2)} \sum_i E[Z_i] + {(n - 1) * (n - 2) // 2} Z_0",
-        ),
+        Equation("E[Z]", r"\sum_{i<k} E[Z_{ik}] - (n - 2) \sum_i E[Z_i] + \frac{(n-1)(n-2)}{2} Z_0", numbers),
         "Each mean is a Gauss-Hermite sum. A point that several of them share is run once, with its weights added.",
     )
 

@@ -5,7 +5,6 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from mdrm_nb import wording
 from mdrm_nb.arrays import Array
 from mdrm_nb.display import figures, latex
 from mdrm_nb.display.blocks import Block, Document, Equation, Heading
@@ -20,7 +19,7 @@ from mdrm_nb.steps.answer import Answer
 from mdrm_nb.steps.probability import resolved
 from mdrm_nb.steps.result import Result
 from mdrm_nb.tails.verdict import mills_slope
-from mdrm_nb.wording import headed
+from mdrm_nb.wording import headed, probability
 
 
 class DesignPoint(Step):
@@ -104,7 +103,7 @@ class DesignPoint(Step):
         """The index and FORM's probability, and for SORM the correction for curvature."""
         if not self.converged:
             return Document(f"{self._descent.fault} There is no result for {self.event}.")
-        last, first = self._found.last, latex.scientific(wording.probability(special.ndtr(-self.beta), 4))
+        last, first = self._found.last, latex.scientific(probability(special.ndtr(-self.beta), 4))
         terms = [
             rf"{latex.factor(round(a, 5))} \times {latex.factor(round(u, 5))}"
             for a, u in zip(last.alpha, last.u, strict=True)
@@ -131,7 +130,7 @@ class DesignPoint(Step):
                 "P_2" if side > 0 else "1 - P_2",
                 r"\Phi(-|\beta|) \prod_i (1 + \psi \kappa_i)^{-1/2}",
                 latex.series([latex.num(special.ndtr(-abs(self.beta)), 4), *factors], r"\times"),
-                latex.scientific(wording.probability(tail, 4)),
+                latex.scientific(probability(tail, 4)),
             ),
             Table(f"SORM for {self.event}", ["Formula", "Probability"], rows),
         ]

@@ -102,18 +102,14 @@ class NestedAnswer(Answer):
         terms = [rf"{latex.factor(ensemble.weights[k], 4)} \times {latex.factor(ensemble.means[k])}" for k in heaviest]
         mean = latex.num(self.moments.mean, digits_of(self.moments) + 1)
         steps = [r"\sum_k w_k \mu_k", latex.series(terms, most=5)] if self.distribution else [r"E_\theta[\mu(\theta)]"]
+        root = rf"\sqrt{{{{{latex.factor(self.aleatory_std)}}}^2 + {{{latex.factor(self.epistemic_std)}}}^2}}"
+        std = latex.num(self.moments.std)
         return Document(
             "A whole analysis is made at each value θ of the epistemic parameters. The mean is the mean of "
             "their means:",
             Equation(r"\mu_Y", *steps, mean, unit=unit),
             "The variance has an aleatory part, and an epistemic part that better knowledge would remove:",
-            Equation(
-                r"\sigma_Y",
-                r"\sqrt{E_\theta[\sigma^2(\theta)] + V_\theta[\mu(\theta)]}",
-                rf"\sqrt{{{{{latex.factor(self.aleatory_std)}}}^2 + {{{latex.factor(self.epistemic_std)}}}^2}}",
-                latex.num(self.moments.std),
-                unit=unit,
-            ),
+            Equation(r"\sigma_Y", r"\sqrt{E_\theta[\sigma^2(\theta)] + V_\theta[\mu(\theta)]}", root, std, unit=unit),
         )
 
     def working(self) -> Document:

@@ -7,14 +7,8 @@ from scipy.special import ndtr
 
 from mdrm_nb.display.table import Cell, Shown, Table
 from mdrm_nb.errors import check_known
-from mdrm_nb.examples.models.containment.printed import (
-    BASE_LOSS,
-    BY_STRESS,
-    BY_TEMPERATURE,
-    LOSSES,
-    Scenario,
-    printed_scenarios,
-)
+from mdrm_nb.examples.models.containment import printed
+from mdrm_nb.examples.models.containment.printed import BASE_LOSS, LOSSES, Scenario
 from mdrm_nb.examples.models.containment.wall import SPECIMENS
 from mdrm_nb.steps.moments import Moments
 from mdrm_nb.study.study import Study
@@ -38,17 +32,15 @@ class LossScenarios:
 
     def table(self, response: str) -> Table:
         check_known(response, self.strains, "response")
-        printed = printed_scenarios(self.specimen, response)
+        theirs = printed.printed_scenarios(self.specimen, response)
         rows: list[list[Cell]] = []
         for loss, ours in self.strains[response].items():
-            pairs = zip(ours, printed[loss], (2, 2, 3, 3), strict=True)
+            pairs = zip(ours, theirs[loss], (2, 2, 3, 3), strict=True)
             rows.append([loss, *(_fixed(value, places) for *pair, places in pairs for value in pair)])
-        return Table(
-            f"Specimen {self.specimen}, {response} strain (µε) by M-DRM and in print",
-            ["Loss (%)", "Mean", "Printed mean", "Std", "Printed std", "β", "Printed β", "p", "Printed p"],
-            rows,
-            note=f"p is the probability that the strain exceeds that of a wall with a loss of {BASE_LOSS}%.",
-        )
+        title = f"Specimen {self.specimen}, {response} strain (µε) by M-DRM and in print"
+        columns = ["Loss (%)", "Mean", "Printed mean", "Std", "Printed std", "β", "Printed β", "p", "Printed p"]
+        note = f"p is the probability that the strain exceeds that of a wall with a loss of {BASE_LOSS}%."
+        return Table(title, columns, rows, note=note)
 
 
 def loss_scenarios(study: Study) -> LossScenarios:
@@ -69,19 +61,15 @@ def no_loss_table(study: Study) -> Table:
     for specimen in SPECIMENS:
         whole = study.changed({"constants.specimen": specimen, "constants.loss": 0})
         out = whole.input_grid().evaluate(progress=False)
-        for response in BY_STRESS:
+        for response in printed.BY_STRESS:
             strain = out[response].h0
             row: list[Cell] = [specimen, response, _fixed(strain, 2)]
-            for printed in (BY_STRESS[response][specimen], BY_TEMPERATURE[response][specimen]):
-                row += [_fixed(printed, 2), _fixed(100 * (strain / printed - 1), 1)]
+            for theirs in (printed.BY_STRESS[response][specimen], printed.BY_TEMPERATURE[response][specimen]):
+                row += [_fixed(theirs, 2), _fixed(100 * (strain / theirs - 1), 1)]
             rows.append(row)
-    return Table(
-        "Strains with no loss (µε), beside Table 6.3",
-        ["Specimen", "Strain", "Model", "By stress", "Off stress (%)", "By cooling", "Off cooling (%)"],
-        rows,
-        grouped=True,
-        note="The source enters the prestress by stress or by cooling. A negative percentage is less compression.",
-    )
+    columns = ["Specimen", "Strain", "Model", "By stress", "Off stress (%)", "By cooling", "Off cooling (%)"]
+    note = "The source enters the prestress by stress or by cooling. A negative percentage is less compression."
+    return Table("Strains with no loss (µε), beside Table 6.3", columns, rows, grouped=True, note=note)
 
 
 def _fixed(value: float | None, places: int) -> Cell:
