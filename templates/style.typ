@@ -49,6 +49,8 @@
   width: 100%, inset: 7pt, radius: 2pt, fill: luma(245), breakable: source.len() > 900, sticky: language != none,
   raw(source, lang: language, block: true),
 )
+#let listing(source, language) = block(width: 100%, inset: 7pt, radius: 2pt, fill: luma(245),
+  raw(source, lang: language, block: true))
 // A word wider than the page is broken rather than lost.
 #let printed(source) = block(inset: (x: 7pt), raw(
   source.replace(regex("\\S{80}"), found => found.text + "\u{200b}"), block: true,
@@ -79,12 +81,20 @@
 #let group(rows, body) = table.cell(rowspan: rows, breakable: rows > 32, body)
 #let group-rule = table.hline(stroke: 0.3pt + luma(170))
 
-#let prose-table(columns, ..cells) = block(above: 1.2em, below: 1.2em, {
+// What is short stays on one page. What is tall would leave too large a gap.
+#let kept-whole(body) = layout(room => block(breakable: measure(body, width: room.width).height > 0.3 * room.height, body))
+
+// A table of a notebook's own.
+#let prose-table(columns, ..cells) = block({
   set text(size: 10pt)
-  show table.cell.where(y: 0): strong
-  table(columns: columns, stroke: (_, row) => (bottom: if row == 0 { 0.6pt } else { 0.3pt + luma(190) }), ..cells)
+  set table.hline(stroke: 0.6pt)
+  table(columns: columns, inset: (x: 4.4pt, y: 4.5pt), stroke: (x: none, y: 0.3pt + luma(190)), ..cells)
 })
 
+#let spaced-table(body) = block(above: 1.2em, below: 1.2em, kept-whole(body))
+#let table-title(body) = block(sticky: true, below: 6pt, text(font: sans, size: 8.5pt, body))
+
+#let sized-picture(file, width) = box(layout(room => image(file, width: calc.min(width, room.width))))
 #let picture(file) = align(center, layout(room => {
   let natural = measure(image(file))
   image(file, width: calc.min(natural.width, room.width * (if file.ends-with(".png") { 0.85 } else { 1 }), natural.width * (0.8 * room.height / natural.height)))
@@ -115,6 +125,19 @@
 #let numbered-equation(body, number) = block(above: 1.1em, below: 1.1em, inset: (left: 14pt), breakable: false,
   grid(columns: (1fr, 30pt), align: (left, right + horizon), body, [(#number)]))
 #let shown-maths(body) = block(width: 100%, above: 1.1em, below: 1.1em, align(center, flowing(body)))
+// A formula that is too wide, and has no place to break, is made smaller.
+#let fitted(body, width) = context {
+  let whole = measure(flowing(body))
+  if whole.width > width and measure(flowing(body), width: width).height < whole.height + 6pt {
+    box(scale(width / whole.width * 100%, reflow: true, box(width: whole.width + 1pt, flowing(body))))
+  } else { body }
+}
+#let tagged-maths(shown, body, tag) = {
+  let formula = layout(room => shown(fitted(body, room.width)))
+  block(above: 1.1em, below: 1.1em,
+    if tag == "" { formula } else { grid(columns: (1fr, auto), column-gutter: 8pt, align: horizon, formula, tag) })
+}
+#let boxed-maths(body, stroke: 0.5pt) = box(stroke: stroke, inset: 3pt, flowing(body))
 
 #let sign-off(..roles) = block(breakable: false, above: 40pt, {
   set text(font: sans, size: 8.5pt)

@@ -8,21 +8,27 @@ import click
 from mdrm_nb.cli import options
 from mdrm_nb.cli.terminal import plain_errors, say
 
+_no_input = click.option("--no-input", is_flag=True, help="Leave out a notebook's code.")
+_template = click.option(
+    "--template", type=Path, metavar="PATH", help="A folder with your logo, cover, sections or styles; or a .docx file."
+)
+
 
 @click.command()
 @options.study
-@click.option("-o", "--output", required=True, type=Path, help="The report: FILE.html, FILE.pdf or FILE.ipynb.")
+@click.option("-o", "--output", required=True, type=Path, help="The report: FILE.html, .pdf, .docx or .ipynb.")
 @options.method
 @options.running
-@options.template
+@_template
 @options.solutions
-def report(study: str, output: Path, template: Path | None, solutions: bool, **flags: Any) -> None:
+@_no_input
+def report(study: str, output: Path, template: Path | None, solutions: bool, no_input: bool, **flags: Any) -> None:
     """Write the report of a study, or run and export a notebook."""
     from mdrm_nb.report.build import write_report
 
     with plain_errors(study):
         changes, how = options.changes(flags), options.run_options(flags)
-        warnings = write_report(study, output, changes, template=template, solutions=solutions, **how)
+        warnings = write_report(study, output, changes, template=template, solutions=solutions, code=not no_input, **how)
     for warning in warnings:
         say(f"Warning: {warning}")
     click.echo(f"Wrote {output}")
@@ -32,20 +38,31 @@ def report(study: str, output: Path, template: Path | None, solutions: bool, **f
 @options.study
 @click.argument("cases", type=Path)
 @click.option("-o", "--output", required=True, type=Path, metavar="FOLDER", help="Where the reports go.")
-@click.option("--format", "kind", type=click.Choice(["html", "pdf"]), default="html", show_default=True)
+@click.option("--format", "kind", type=click.Choice(["html", "pdf", "docx"]), default="html", show_default=True)
 @options.method
 @options.running
-@options.template
+@_template
 @options.solutions
+@_no_input
 def batch(
-    study: str, cases: Path, output: Path, kind: str, template: Path | None, solutions: bool, **flags: Any
+    study: str,
+    cases: Path,
+    output: Path,
+    kind: str,
+    template: Path | None,
+    solutions: bool,
+    no_input: bool,
+    **flags: Any,
 ) -> None:
-    """Write one report for each row of CASES (.csv, .xlsx or .ods), and a summary that links them."""
+    """Write one report for each row of CASES (.csv, .xlsx or .ods), and a summary that links them.
+
+    --jobs N makes N reports at once; for a model that is a command, N of its runs.
+    """
     from mdrm_nb.report.batch import SUMMARY, write_batch
     from mdrm_nb.report.build import Job
 
     with plain_errors(study):
-        job = Job(study, options.changes(flags), options.run_options(flags), template, solutions)
+        job = Job(study, options.changes(flags), options.run_options(flags), template, solutions, code=not no_input)
         faults = write_batch(job, cases, output, f".{kind}", say)
     for fault in faults:
         say(f"Error: {fault}")

@@ -3,23 +3,28 @@
 from __future__ import annotations
 
 import re
+import threading
 from collections.abc import Callable
-from contextlib import suppress
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
 from html import escape
+from itertools import chain, count
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
-import nbformat
-
-from mdrm_nb.display.blocks import Document, Heading
+from mdrm_nb.display.blocks import Document, Heading, Notice
 from mdrm_nb.display.table import Cell, Table, significant
-from mdrm_nb.errors import MdrmError
+from mdrm_nb.errors import MdrmError, listed
 from mdrm_nb.files import make_folder, write_whole
-from mdrm_nb.report.build import Job
-from mdrm_nb.report.case_sheet import CaseSheet
-from mdrm_nb.steps.probability import resolved
+from mdrm_nb.report.build import Job, study_warnings
+from mdrm_nb.report.kernels import batch_kernels
+from mdrm_nb.runs.options import read_run_options
+
+if TYPE_CHECKING:
+    from mdrm_nb.report.case_sheet import CaseSheet
+    from mdrm_nb.runs.sheets.cells import Row
 
 SUMMARY = "index.html"
 _RESERVED = re.compile(r"index|summary|con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
@@ -27,61 +32,119 @@ _RESERVED = re.compile(r"index|summary|con|prn|aux|nul|com\d|lpt\d", re.IGNORECA
 
 @dataclass
 class _Case:
+    """It has a `fault`, or else its report is in `file`."""
+
     name: str
-    given: list[str]
-    file: str = ""
+    line: int
+    row: Row
+    file: str
     fault: str = ""
     results: dict[str, Cell] = field(default_factory=dict)
+    omissions: list[str] = field(default_factory=list)
 
 
 def write_batch(job: Job, cases: Path, folder: Path, suffix: str, announce: Callable[[str], object]) -> list[str]:
     """Returns the fault of each row that gave no report."""
-    sheet = CaseSheet(cases, job)
-    for note in sheet.notes:
-        announce(note)
-    make_folder(folder)
-    done: list[_Case] = []
+    job.check_template(suffix)
+    # Each row sees only its share of the jobs, so a clash with a scheduler must be found here.
+    read_run_options(job.run_options, None)
+    # The kernels get ready while this process reads the sheet and imports its own libraries.
+    with closing(batch_kernels(job.folder, for_studies=not job.is_notebook)) as kernels:
+        from mdrm_nb.report.case_sheet import CaseSheet
+
+        sheet = CaseSheet(cases, job)
+        for note in sheet.notes:
+            announce(note)
+        make_folder(folder)
+        rows = _cases(sheet, suffix)
+        at_once, shared = _share_jobs(replace(job, kernels=kernels), sheet)
+        started, speaking = count(1), threading.Lock()
+
+        def make(case: _Case) -> None:
+            with speaking:
+                announce(f"[{next(started)}/{len(rows)}] {case.name}")
+            try:
+                parameters = {**job.parameters, **sheet.parameters(case.line, case.row)}
+                _write_case(replace(shared, parameters=parameters, case=case.name), case, folder / case.file)
+            except MdrmError as error:
+                if not kernels.is_called_off:
+                    case.fault = f"{cases}: row {case.line}: {error}"
+                    # An earlier batch's report must not pass for this row's.
+                    with suppress(OSError):
+                        (folder / case.file).replace((folder / case.file).with_suffix(f".outdated{suffix}"))
+
+        with ThreadPoolExecutor(at_once) as threads:
+            try:
+                list(threads.map(make, rows))
+            finally:
+                kernels.call_off()
+    omissions = _omissions(rows)
+    for omission in omissions:
+        announce(f"Warning: {omission}")
+    _write_summary(job, rows, sheet, omissions, folder)
+    return [case.fault for case in rows if case.fault]
+
+
+def _cases(sheet: CaseSheet, suffix: str) -> list[_Case]:
+    cases, taken = [], set()
     for line, row in sheet.rows:
-        case = _Case(sheet.name(row) or f"row {line}", sheet.given(row))
-        announce(f"[{len(done) + 1}/{len(sheet.rows)}] {case.name}")
-        file = _file_name(case.name, suffix, {other.file.casefold() for other in done})
-        try:
-            own = replace(job, parameters={**job.parameters, **sheet.parameters(line, row)}, case=case.name)
-            notebook = own.execute()
-            write_whole(folder / file, own.export(notebook, suffix)[0])
-            case.file, case.results = file, _headline(notebook)
-        except MdrmError as error:
-            case.fault = f"{cases}: row {line}: {error}"
-            # An earlier batch's report must not pass for this row's.
-            with suppress(OSError):
-                (folder / file).replace((folder / file).with_suffix(f".outdated{suffix}"))
-        done.append(case)
-    _write_summary(job, done, sheet, folder)
-    return [case.fault for case in done if case.fault]
+        name = sheet.name(row) or f"row {line}"
+        stem = re.sub(r"[^\w-]+", "-", name).strip("-")[:60] or "case"
+        stems = chain([stem], (f"{stem}-{number}" for number in count(2)))
+        free = next(one for one in stems if one.casefold() not in taken and not _RESERVED.fullmatch(one))
+        taken.add(free.casefold())
+        cases.append(_Case(name, line, row, free + suffix))
+    return cases
 
 
-def _file_name(name: str, suffix: str, taken: set[str]) -> str:
-    stem = re.sub(r"[^\w-]+", "-", name).strip("-")[:60] or "case"
-    names = (f"{stem}{f'-{number}' * (number > 1)}" for number in range(1, len(taken) + 3))
-    return next(
-        one + suffix for one in names if (one + suffix).casefold() not in taken and not _RESERVED.fullmatch(one)
-    )
+def _share_jobs(job: Job, sheet: CaseSheet) -> tuple[int, Job]:
+    """How many rows to make at once, and the job of each, so that at most `jobs` models run at a time.
+
+    A command's rows go in turn: two of them may need the same run, which has one folder in the store.
+    """
+    jobs = job.run_options.get("jobs", 1)
+    at_once = 1 if sheet.runs_a_command else min(jobs, len(sheet.rows))
+    options = {key: value for key, value in job.run_options.items() if key != "jobs"}
+    if jobs // at_once > 1 and not job.is_notebook:
+        options["jobs"] = jobs // at_once
+    return at_once, replace(job, run_options=options, progress=job.progress and at_once == 1)
 
 
-def _headline(notebook: Any) -> dict[str, Cell]:
-    """The main numbers, from the record that the report's notebook leaves."""
+def _write_case(job: Job, case: _Case, path: Path) -> None:
+    notebook = job.execute()
+    data, warnings = job.export(notebook, path.suffix)
+    write_whole(path, data)
+    record, of_study = _record(notebook), study_warnings(notebook)
+    case.results = _headline(record) if record else {}
+    case.omissions = [warning for warning in warnings if warning not in of_study]
+
+
+def _omissions(cases: list[_Case]) -> list[str]:
+    """What reports could not show, once each."""
+    names: dict[str, list[str]] = {}
+    for case in cases:
+        for omission in case.omissions:
+            names.setdefault(omission, []).append(case.name)
+    return [f"{listed(affected, 3)}: {omission}" for omission, affected in names.items()]
+
+
+def _record(notebook: Any) -> Any:
+    """The results as data, which a study's notebook leaves."""
     outputs = (output for cell in notebook.cells if "record" in cell.metadata.tags for output in cell.outputs)
-    record = next(
+    return next(
         (output.data["application/json"] for output in outputs if "application/json" in output.get("data", {})), None
     )
-    if record is None:
-        return {}
+
+
+def _headline(record: Any) -> dict[str, Cell]:
+    from mdrm_nb.steps.probability import resolved
+
     cells: dict[str, Cell] = {}
     for name, answer in record["responses"].items():
         cells |= {f"{name} {key}": significant(answer[key]) for key in ("mean", "std")}
         for side in ("below", "above"):
             for index, entry in enumerate(one for one in answer["failure"] if one["side"] == side):
-                event = f"{name} {side}" + f" ({index + 1})" * bool(index)
+                event = f"{name} {side} ({index + 1})" if index else f"{name} {side}"
                 cells |= {
                     event: significant(entry["limit"]),
                     f"P({event})": resolved(entry["probability"]),
@@ -90,26 +153,30 @@ def _headline(notebook: Any) -> dict[str, Cell]:
     return cells | {"Warnings": len(record["warnings"])}
 
 
-def _write_summary(job: Job, cases: list[_Case], sheet: CaseSheet, folder: Path) -> None:
+def _write_summary(job: Job, cases: list[_Case], sheet: CaseSheet, omissions: list[str], folder: Path) -> None:
+    import nbformat
+
     found = list(dict.fromkeys(heading for case in cases for heading in case.results))
     rows: list[list[Cell]] = [
-        [case.name, *case.given, *map(case.results.get, found), case.file, case.fault] for case in cases
+        [case.name, *sheet.given(case.row), *map(case.results.get, found), "" if case.fault else case.file, case.fault]
+        for case in cases
     ]
     table = Table("Cases", ["Case", *sheet.shown.values(), *found, "Report", "Fault"], rows).without_empty_columns()
     table.to_csv(folder / "summary.csv")
     html = table.as_html()
-    for case in (case for case in cases if case.file):
-        html = html.replace(
-            f"<td>{escape(case.file)}</td>", f'<td><a href="{quote(case.file)}">{escape(case.file)}</a></td>'
-        )
+    made = [case.file for case in cases if not case.fault]
+    for file in made:
+        html = html.replace(f"<td>{escape(file)}</td>", f'<td><a href="{quote(file)}">{escape(file)}</a></td>')
     opening = Document(
         Heading(f"Cases of {Path(str(job.source)).stem}", 1),
-        f"{sum(bool(c.file) for c in cases)} of {len(cases)} gave a report.",
+        f"{len(made)} of {len(cases)} gave a report.",
         *sheet.notes,
+        *map(Notice, omissions),
     )
     outputs = [
         nbformat.v4.new_output("display_data", data)
         for data in (opening._repr_mimebundle_(), {"text/html": html, "text/plain": str(table)})
     ]
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(outputs=outputs)])
-    write_whole(folder / SUMMARY, replace(job, case="").export(notebook, ".html")[0])
+    template = job.template if job.template is not None and job.template.is_dir() else None
+    write_whole(folder / SUMMARY, replace(job, template=template).export(notebook, ".html")[0])

@@ -12,15 +12,16 @@ from typing import TYPE_CHECKING, Any
 
 from mdrm_nb.errors import InputError, located, quoted
 from mdrm_nb.files import check_writable, shipped, write_whole
-from mdrm_nb.report import content
 from mdrm_nb.runs.paths import full_path
 from mdrm_nb.steps.keywords import known_keywords
 
 if TYPE_CHECKING:
+    from mdrm_nb.report.kernels import Kernels
     from mdrm_nb.runs.options import StorePath
     from mdrm_nb.study.study import Study
 
-FORMATS = (".html", ".pdf", ".ipynb")
+FORMATS = (".html", ".pdf", ".docx", ".ipynb")
+_WORD_FILES = (".docx", ".dotx")
 _STUDY_NOTEBOOK = "report.ipynb"
 
 
@@ -33,6 +34,7 @@ def write_report(
     template: str | os.PathLike[str] | None = None,
     solutions: bool = True,
     progress: bool = True,
+    code: bool = True,
     store: StorePath = None,
     jobs: int | None = None,
     executor: str | None = None,
@@ -44,15 +46,18 @@ def write_report(
     source
         A study, a study file, an example's name or a notebook. It is run in a kernel of its own.
     output
-        The report's path, ending in .html, .pdf or .ipynb. The file appears only once it is whole.
+        The report's path, ending in .html, .pdf, .docx or .ipynb. The file appears only once it is whole.
     parameters
         Dotted keys of the study to change, or values for the notebook's own parameters.
     template
-        A folder with your own logo, cover or sections, as `mdrm-nb template FOLDER` makes.
+        A folder with your own logo, cover or sections, as `mdrm-nb template FOLDER` makes. For Word, it may be a
+        .docx or .dotx file whose styles, paper, header and footer are used.
     solutions
         False leaves out the solutions of a lesson's exercises.
     progress
         False hides the progress of the runs.
+    code
+        False leaves out a notebook's code, as `--no-input` does.
     store, jobs
         As for `Study.analyze`. Not for a notebook, which makes its own runs.
     executor
@@ -61,7 +66,7 @@ def write_report(
     Returns
     -------
     list of str
-        The report's warnings.
+        The study's warnings, and one for each thing that the report could not show.
 
     Examples
     --------
@@ -76,7 +81,11 @@ def write_report(
     check_writable(output)
     given = {"store": store, "jobs": jobs, "executor": executor}
     run_options = {key: value for key, value in given.items() if value is not None}
-    job = Job(source, parameters or {}, run_options, None if template is None else Path(template), solutions, progress)
+    own = None if template is None else Path(template)
+    job = Job(source, parameters or {}, run_options, own, solutions, progress, code=code)
+    job.check_template(output.suffix.lower())
+    if own is not None and output.resolve() == own.resolve():
+        raise InputError(f"{output}: the report would replace its own template. Choose another name.")
     if output.resolve() == job.notebook_path.resolve():
         raise InputError(f"{output}: the report would replace its own notebook. Choose another name.")
     data, warnings = job.export(job.execute(), output.suffix.lower())
@@ -95,17 +104,42 @@ class Job:
     solutions: bool = True
     progress: bool = True
     case: str = ""
+    code: bool = True
+    kernels: Kernels | None = None
 
     def __post_init__(self) -> None:
-        if self.template is not None and os.path.isfile(self.template):
+        if self.template is None or os.path.isdir(self.template):
+            return
+        if self.template.suffix.lower() in _WORD_FILES:
+            if not os.path.isfile(self.template):
+                raise InputError(f"{self.template}: there is no such Word document. Check the path.")
+        elif os.path.isfile(self.template):
             raise InputError(
-                f"{self.template}: a workbook or other file cannot be a report's template, which is a folder. Make one "
-                "with: mdrm-nb template FOLDER"
+                f"{self.template}: a workbook or other file cannot be a report's template, which is a folder or a "
+                ".docx file. Make a folder with: mdrm-nb template FOLDER"
             )
-        if self.template is not None and not os.path.isdir(self.template):
+        else:
             raise InputError(
                 f"{self.template}: there is no such template folder. Make one with: mdrm-nb template FOLDER"
             )
+
+    def check_template(self, suffix: str) -> None:
+        """Refuses before the work a template that cannot serve this format."""
+        if suffix == ".docx":
+            from mdrm_nb.report.word.reference import find_reference, read_reference
+
+            if reference := find_reference(str(self.template or "")):
+                read_reference(reference)
+        elif self.template is not None and self.template.is_file():
+            raise InputError(
+                f"{self.template}: a Word document is a template only for a .docx report. For {suffix}, make a folder "
+                "with: mdrm-nb template FOLDER"
+            )
+
+    @property
+    def folder(self) -> Path:
+        """Where its kernel runs."""
+        return full_path(self.notebook_path).parent if self.is_notebook else Path.cwd()
 
     @property
     def is_notebook(self) -> bool:
@@ -142,16 +176,20 @@ class Job:
             defaults = parameter_defaults(notebook)
             check_parameters(self.parameters, defaults)
             typed = {name: _like_default(name, value, defaults[name]) for name, value in self.parameters.items()}
-            return execute(notebook, typed, full_path(path).parent, self.progress, cell_bar=True)
+            return execute(notebook, typed, self.folder, self.progress, self.kernels is None, self.kernels)
 
     def _run_study(self) -> Any:
         from mdrm_nb.examples.catalog import load
         from mdrm_nb.runs.options import read_run_options
         from mdrm_nb.study.study import Study
 
-        # Loading here refuses a bad study before a kernel is started.
         source, changes = self.source, self.parameters
-        study = source.changed(changes) if isinstance(source, Study) else load(source, changes)
+        is_in_words = not isinstance(source, Study) and all(
+            isinstance(one, str | int | float) for one in changes.values()
+        )
+        # Loading here refuses a bad study before a kernel is started. A batch keeps the user's code out of its process.
+        if not (is_in_words and self.kernels):
+            study = source.changed(changes) if isinstance(source, Study) else load(source, changes)
         if not isinstance(read_run_options(self.run_options, None).executor, str | None):
             raise InputError(
                 "a report runs in a kernel of its own, so give executor as a scheduler's address, or use a store."
@@ -161,27 +199,38 @@ class Job:
 
         parameters = {"run_options": json.dumps(self.run_options, default=os.fspath), "case": self.case}
         with tempfile.TemporaryDirectory() as folder:
-            if isinstance(source, Study) or not all(isinstance(value, str | int | float) for value in changes.values()):
+            if isinstance(source, Study) or not is_in_words:
                 parameters |= {"study_file": "", "handed_over": str(_hand_over(study, Path(folder)))}
             else:
                 parameters |= {"study_file": os.fspath(source), "changes": json.dumps(changes)}
-            return execute(read_notebook(self.notebook_path), parameters, Path.cwd(), self.progress, cell_bar=False)
+            return execute(
+                read_notebook(self.notebook_path), parameters, self.folder, self.progress, False, self.kernels
+            )
 
     def export(self, notebook: Any, suffix: str) -> tuple[bytes, list[str]]:
         """The report's bytes and its warnings."""
         import nbformat
 
-        from mdrm_nb.report.exporters import HtmlExporter, PdfExporter
+        from mdrm_nb.report import exporters
 
-        items = content.notebook_items(notebook) if content.is_calculation(notebook) else []
-        warnings = [item["text"] for item in items if item["kind"] == "notice" and item["warning"]]
+        warnings = study_warnings(notebook)
         if suffix == ".ipynb":
             notebook.cells = [cell for cell in notebook.cells if self.solutions or "solution" not in cell.metadata.tags]
+            for cell in notebook.cells:
+                if cell.cell_type == "code" and not self.code:
+                    cell.metadata["jupyter"] = {**cell.metadata.get("jupyter", {}), "source_hidden": True}
             return nbformat.writes(notebook).encode(), warnings
-        own = "" if self.template is None else str(self.template)
-        exporter = (PdfExporter if suffix == ".pdf" else HtmlExporter)(solutions=self.solutions, own_templates=own)
+        options = {"solutions": self.solutions, "exclude_input": not self.code, "logs_warnings": False}
+        exporter = exporters.BY_SUFFIX[suffix](own_templates=str(self.template or ""), **options)
         data, resources = exporter.from_notebook_node(notebook, {"metadata": {"path": str(self.notebook_path.parent)}})
-        return data.encode() if isinstance(data, str) else data, warnings + resources.get("warnings", [])
+        return data.encode(errors="replace") if isinstance(data, str) else data, warnings + resources["warnings"]
+
+
+def study_warnings(notebook: Any) -> list[str]:
+    from mdrm_nb.report import content
+
+    items = content.notebook_items(notebook) if content.is_calculation(notebook) else []
+    return [item["text"] for item in items if item["kind"] == "notice" and item["warning"]]
 
 
 def _hand_over(study: Study, folder: Path) -> Path:

@@ -35,6 +35,10 @@ class CaseKeys:
             with suppress(InputError):
                 self._tables = changed(read_file(find(str(job.source))), job.parameters)
 
+    @property
+    def names_a_command(self) -> bool:
+        return not self._is_notebook and "command" in self._table(["model"])
+
     def is_key(self, heading: str) -> bool:
         if self._is_notebook:
             return bool(_alike(heading, self._tables))

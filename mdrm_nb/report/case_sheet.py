@@ -46,6 +46,10 @@ class CaseSheet:
         self._marks = {column: Marks.of(self._column(column)) for column in self._keys}
         self._all_marks = self._file_marks()
 
+    @property
+    def runs_a_command(self) -> bool:
+        return self._known.names_a_command or "model.command" in self._keys.values()
+
     def name(self, row: Row) -> str:
         return "" if self._naming is None else cell_text(row[self._naming])
 

@@ -1,20 +1,14 @@
-"""An executed notebook as a flat list of numbered blocks, which both formats lay out."""
+"""An executed notebook as a flat list of numbered blocks, which every format lays out."""
 
 from __future__ import annotations
 
-import base64
-import html
 import re
 from collections import Counter
-from collections.abc import Iterator
 from typing import Any
 
-from mdrm_nb.display.blocks import BLOCKS_MIME
-from mdrm_nb.report.markdown import html_words
-
-Item = dict[str, Any]
-_IMAGES = {"image/svg+xml": "svg", "image/png": "png", "image/jpeg": "jpg"}
-_COLOUR_CODES = re.compile(r"\x1b\[[0-9;]*m")
+from mdrm_nb.report.omissions import Omissions, cell_places
+from mdrm_nb.report.outputs import Item, OutputReader, printed
+from mdrm_nb.report.widget_state import saved_widgets
 
 
 def is_calculation(notebook: Any) -> bool:
@@ -22,50 +16,28 @@ def is_calculation(notebook: Any) -> bool:
     return bool(notebook.metadata.get("mdrm_nb", {}).get("calculation"))
 
 
-def notebook_items(notebook: Any, solutions: bool = True) -> list[Item]:
+def notebook_items(
+    notebook: Any, solutions: bool = True, code: bool = True, omissions: Omissions | None = None
+) -> list[Item]:
+    """Each item has a `kind`, and the `place` that a warning about it names."""
     items: list[Item] = []
-    for cell in notebook.cells:
+    widgets, calculation = saved_widgets(notebook), is_calculation(notebook)
+    for cell, place in zip(notebook.cells, cell_places(notebook), strict=True):
         tags = cell.metadata.get("tags", [])
         if "remove-cell" in tags or ("solution" in tags and not solutions):
             continue
+        own: list[Item] = []
         if cell.cell_type == "markdown":
-            items.append({"kind": "markdown", "text": cell.source, "attachments": cell.get("attachments", {})})
-        elif cell.cell_type == "code":
-            if cell.source.strip() and not is_calculation(notebook) and "remove-input" not in tags:
-                items.append({"kind": "code", "text": cell.source.strip()})
+            own.append({"kind": "markdown", "text": cell.source, "attachments": cell.get("attachments", {})})
+        elif cell.cell_type == "raw":
+            own += printed(cell.source)
+        else:
+            if cell.source.strip() and code and not calculation and "remove-input" not in tags:
+                own.append({"kind": "code", "text": cell.source.strip()})
             if "remove-output" not in tags:
-                items += [item for output in cell.outputs for item in _output_items(output)]
-    return _numbered(items, is_calculation(notebook))
-
-
-def _output_items(output: Any) -> Iterator[Item]:
-    data = output.get("data", {})
-    picture = next((mime for mime in _IMAGES if mime in data), None)
-    if output.output_type == "stream":
-        if output.name == "stdout":
-            yield {"kind": "printed", "text": _COLOUR_CODES.sub("", output.text).rstrip()}
-    elif BLOCKS_MIME in data:
-        for block in data[BLOCKS_MIME]["blocks"]:
-            if "svg" in block:
-                yield {**block, "data": block["svg"].encode(), "suffix": "svg"}
-            else:
-                yield (
-                    {**block, "data": base64.b64decode(block["png"]), "suffix": "png"}
-                    if "png" in block
-                    else dict(block)
-                )
-    elif picture:
-        content = data[picture].encode() if picture == "image/svg+xml" else base64.b64decode(data[picture])
-        yield {"kind": "figure", "data": content, "suffix": _IMAGES[picture], "caption": ""}
-    elif text := data.get("text/markdown") or data.get("text/latex"):
-        yield {"kind": "markdown", "text": text, "attachments": {}}
-    elif "application/vnd.jupyter.widget-view+json" in data and "text/html" not in data:
-        is_progress_bar = "%|" in data.get("text/plain", "")
-        yield from [] if is_progress_bar else [{"kind": "text", "text": "(A widget stands here in JupyterLab.)"}]
-    elif not re.fullmatch(r"<Axes.*>", text := data.get("text/plain", ""), re.DOTALL) and text:
-        if "text/html" in data and re.fullmatch(r"<.* object.*>", text):
-            text = html.unescape(html_words(data["text/html"]))
-        yield {"kind": "printed", "text": text, "html": data.get("text/html")}
+                own += OutputReader(place, omissions or Omissions(), widgets, not calculation).items(cell.outputs)
+        items += [{**item, "place": place} for item in own]
+    return _numbered(items, calculation)
 
 
 def _numbered(items: list[Item], number_sections: bool) -> list[Item]:

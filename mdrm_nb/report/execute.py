@@ -1,8 +1,9 @@
-"""Running a notebook with papermill, on the Python that runs this program."""
+"""Running a notebook to its end, on the Python that runs this program."""
 
 from __future__ import annotations
 
 import ast
+import copy
 import logging
 import sys
 from collections.abc import Mapping
@@ -10,29 +11,22 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
-from jupyter_client.kernelspec import KernelSpec
-from jupyter_client.manager import AsyncKernelManager
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError, DeadKernelError
+from tqdm import tqdm
 
 from mdrm_nb.errors import AnalysisError, InputError, check_known, located
 from mdrm_nb.files import decode, read_bytes
+from mdrm_nb.report.kernels import Kernels
+from mdrm_nb.report.omissions import cell_places
 from mdrm_nb.runs.progress import is_on_screen
 
 _MOST_BYTES = 200_000_000
 _OUR_ERRORS = {kind.__name__: kind for kind in (InputError, AnalysisError)}
-
-
-class OwnKernel(AsyncKernelManager):
-    """Ignores installed kernelspecs, since a stale one could name a Python without this package."""
-
-    @property
-    def kernel_spec(self) -> KernelSpec:
-        quiet = ["--IPKernelApp.log_level=CRITICAL", "--HistoryManager.enabled=False"]
-        return KernelSpec(
-            argv=[sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", *quiet],
-            language="python",
-            # What the kernel writes to standard error is passed on to ours.
-            env={} if is_on_screen() else {"TQDM_DISABLE": "1"},
-        )
+_QUIET_SECONDS = 3
+_SILENCE = logging.NullHandler()
+_SILENT_LOG = logging.Logger("kernel client", logging.CRITICAL)
+_ENDS_EARLY = "ends the notebook early, so the report would not be whole. Take the exit out."
 
 
 def read_notebook(path: Path) -> Any:
@@ -78,35 +72,83 @@ def check_parameters(names: Mapping[str, Any], defaults: Mapping[str, Any]) -> N
         check_known(name, defaults, "parameter")
 
 
-def execute(notebook: Any, parameters: Mapping[str, Any], folder: Path, progress: bool, cell_bar: bool) -> Any:
-    """The executed notebook. Our own errors in the kernel are raised here as they were there."""
-    import papermill
-    from nbclient.exceptions import DeadKernelError
+def execute(
+    notebook: Any,
+    parameters: Mapping[str, Any],
+    folder: Path,
+    progress: bool,
+    cell_bar: bool,
+    kernels: Kernels | None = None,
+) -> Any:
+    """An executed copy of the notebook. Our own errors in the kernel are raised here as they were there."""
+    notebook = _prepared(notebook, parameters)
+    is_quiet = not (progress and cell_bar and is_on_screen())
+    with (
+        (kernels or Kernels()).manager() as manager,
+        tqdm(
+            desc="Running cells", total=len(notebook.cells), delay=_QUIET_SECONDS, leave=False, disable=is_quiet
+        ) as bar,
+    ):
+        client = _Client(notebook, manager, bar, progress)
+        try:
+            return client.execute(cwd=str(folder), cleanup_kc=True)
+        except CellExecutionError as error:
+            if error.ename in _OUR_ERRORS:
+                raise _OUR_ERRORS[error.ename](error.evalue) from None
+            fault = _ENDS_EARLY if error.ename == "SystemExit" else f"raised {error.ename}: {error.evalue}"
+            status = f" It gave: {error.evalue}" if error.ename == "SystemExit" and error.evalue else ""
+            raise AnalysisError(f"{client.place} {fault}{status}") from None
+        except DeadKernelError:
+            raise AnalysisError(
+                f"the Python kernel died in {client.place}. The model may have crashed or run out of memory."
+            ) from None
+        except RuntimeError as error:
+            if client.place:
+                raise
+            raise AnalysisError(f"the Python kernel did not start ({error}). Check that ipykernel works.") from None
 
-    log = logging.getLogger("papermill")
-    level = log.level
-    log.setLevel(logging.CRITICAL)
-    try:
-        return papermill.execute_notebook(
-            notebook,
-            None,
-            dict(parameters),
-            kernel_name="python3",
-            language="python",
-            kernel_manager_class=OwnKernel,
-            cwd=str(folder),
-            progress_bar=progress
-            and cell_bar
-            and is_on_screen()
-            and {"delay": 3, "desc": "Running cells", "leave": False},
-            stderr_file=sys.stderr if progress else None,
-        )
-    except papermill.PapermillExecutionError as error:
-        if error.ename in _OUR_ERRORS:
-            raise _OUR_ERRORS[error.ename](error.evalue) from None
-        first_line = error.source.strip().partition("\n")[0][:80]
-        raise AnalysisError(f"the cell that starts {first_line!r} raised {error.ename}: {error.evalue}") from None
-    except DeadKernelError:
-        raise AnalysisError("the Python kernel died. The model may have crashed or run out of memory.") from None
-    finally:
-        log.setLevel(level)
+
+def _prepared(notebook: Any, parameters: Mapping[str, Any]) -> Any:
+    """With the parameters in a cell of their own, and nothing left of an earlier run."""
+    notebook = copy.deepcopy(notebook)
+    notebook.metadata.pop("widgets", None)
+    for cell in notebook.cells:
+        cell.metadata.setdefault("tags", [])
+        if cell.cell_type == "code":
+            cell.outputs, cell.execution_count = [], None
+    if not parameters:
+        return notebook
+    from papermill.parameterize import parameterize_notebook
+
+    # Papermill would warn of a template's notebook that has no cell of defaults.
+    logging.getLogger("papermill").addHandler(_SILENCE)
+    notebook.metadata.setdefault("papermill", {})
+    return parameterize_notebook(notebook, dict(parameters), kernel_name="python3", language="python")
+
+
+class _Client(NotebookClient):
+    """`place` names the cell that is running."""
+
+    def __init__(self, notebook: Any, manager: Any, bar: Any, passes_stderr_on: bool) -> None:
+        super().__init__(notebook, manager, on_cell_start=self._starting, on_cell_executed=self._finished)
+        self.place, self._places = "", cell_places(notebook)
+        self._manager, self._bar, self._passes_stderr_on = manager, bar, passes_stderr_on
+        # Every failure is raised, and worded by `execute`.
+        self.log = _SILENT_LOG
+
+    def _starting(self, cell: Any, cell_index: int) -> None:
+        self.place = self._places[cell_index]
+        if self._manager.is_called_off:
+            raise AnalysisError("the batch was stopped.")
+        self._bar.update(cell_index - self._bar.n)
+
+    def _finished(self, cell: Any, cell_index: int, execute_reply: Any) -> None:
+        """IPython's `exit()` raises nothing, and only asks the notebook to close."""
+        if any(part.get("source") == "ask_exit" for part in execute_reply["content"].get("payload", [])):
+            raise AnalysisError(f"{self.place} {_ENDS_EARLY}")
+
+    def process_message(self, msg: dict[str, Any], cell: Any, cell_index: int) -> Any:
+        if self._passes_stderr_on and msg["msg_type"] == "stream" and msg["content"]["name"] == "stderr":
+            sys.stderr.write(msg["content"]["text"])
+            sys.stderr.flush()
+        return super().process_message(msg, cell, cell_index)

@@ -8,43 +8,51 @@ from typing import Any
 from mdrm_nb.display.table_writers import Layout, shown_rows
 
 # In points, to match templates/style.typ.
-_PAGE_WIDTH, _FONT_SIZE, _PADDING = 481.0, 7.8, 9.0
+PAGE_WIDTH, _FONT_SIZE, PADDING = 481.0, 7.8, 9.0
 _WIDEST_WORD, _LEAST_PROSE = 130.0, 70.0
 
 
 def fit_to_page(layout: Layout) -> list[dict[str, Any]]:
     """The table in one or more parts side by side, each repeating the key columns."""
-    rows, count = shown_rows(layout), len(layout["columns"])
+    rows = shown_rows(layout)
     least, natural = [], []
     for index, heading in enumerate(layout["columns"]):
         cells = {row[index] for row in rows}
-        widest = max([_width(cell) for cell in cells], default=0.0)
-        words = max((_width(word) for cell in cells for word in cell.split()), default=0.0)
-        heading_words = max((_width(word, bold=True) for word in heading.split()), default=0.0)
-        body = widest if layout["numeric"][index] else max(min(words, _WIDEST_WORD), min(widest, _LEAST_PROSE))
-        least.append(max(body, min(heading_words, _WIDEST_WORD)) + _PADDING)
-        natural.append(max(widest, _width(heading, bold=True)) + _PADDING)
-    keys = list(range(min(layout["key_columns"], count)))
+        widest = max(map(text_width, cells), default=0.0)
+        body = widest if layout["numeric"][index] else max(map(least_width, cells), default=0.0)
+        heading_words = max((text_width(word, bold=True) for word in heading.split()), default=0.0)
+        least.append(max(body, min(heading_words, _WIDEST_WORD)) + PADDING)
+        natural.append(max(widest, text_width(heading, bold=True)) + PADDING)
+    parts = share_columns(least, natural, layout["key_columns"], PAGE_WIDTH)
+    return [_part(layout, rows, list(part), list(part.values())) for part in parts]
+
+
+def share_columns(least: list[float], natural: list[float], key_columns: int, room: float) -> list[dict[int, float]]:
+    """The columns of each part, with their widths."""
+    keys = list(range(min(key_columns, len(least))))
     groups = [list(keys)]
-    for index in range(len(keys), count):
-        if len(groups[-1]) > len(keys) and sum(least[i] for i in groups[-1]) + least[index] > _PAGE_WIDTH:
+    for index in range(len(keys), len(least)):
+        if len(groups[-1]) > len(keys) and sum(least[i] for i in groups[-1]) + least[index] > room:
             groups.append(list(keys))
         groups[-1].append(index)
-    return [
-        _part(layout, rows, group, _share_out([least[i] for i in group], [natural[i] for i in group]))
-        for group in groups
-    ]
+    return [_share_out({i: least[i] for i in group}, natural, room) for group in groups]
 
 
-def _share_out(least: list[float], natural: list[float]) -> list[float]:
+def _share_out(least: dict[int, float], natural: list[float], room: float) -> dict[int, float]:
     """Give the spare width first to the columns that need little more."""
-    widths, spare = list(least), max(_PAGE_WIDTH - sum(least), 0)
-    order = sorted(range(len(least)), key=lambda i: natural[i] - least[i])
+    widths, spare = dict(least), max(room - sum(least.values()), 0)
+    order = sorted(least, key=lambda i: natural[i] - least[i])
     for place, index in enumerate(order):
         extra = min(natural[index] - least[index], spare / (len(order) - place))
         widths[index] += extra
         spare -= extra
     return widths
+
+
+def least_width(text: str, bold: bool = False) -> float:
+    """The narrowest column in which some words still read well."""
+    widest_word = max((text_width(word, bold) for word in text.split()), default=0.0)
+    return max(min(widest_word, _WIDEST_WORD), min(text_width(text, bold), _LEAST_PROSE))
 
 
 def _part(layout: Layout, rows: list[list[str]], columns: list[int], widths: list[float]) -> dict[str, Any]:
@@ -53,21 +61,23 @@ def _part(layout: Layout, rows: list[list[str]], columns: list[int], widths: lis
     placed = list(zip(columns, widths, strict=True))
     return {
         "widths": widths,
-        "columns": [_breakable(layout["columns"][i], width, bold=True) for i, width in placed],
+        "columns": [breakable(layout["columns"][i], width, bold=True) for i, width in placed],
         "numeric": [layout["numeric"][i] for i in columns],
-        "rows": [[(_breakable(row[i], width), (r, i) in marked) for i, width in placed] for r, row in enumerate(rows)],
+        "rows": [[(breakable(row[i], width), (r, i) in marked) for i, width in placed] for r, row in enumerate(rows)],
         "spans": {start: stop - start for start, stop in pairwise(starts)},
     }
 
 
-def _breakable(text: str, width: float, bold: bool = False) -> str:
+def breakable(text: str, width: float, bold: bool = False) -> str:
     """`text` with a place to break inside any word that is wider than its column."""
-    if _width(text, bold) <= width - _PADDING + 0.01:
+    if text_width(text, bold) <= width - PADDING + 0.01:
         return text
-    return re.sub(r"\S+", lambda w: "\u200b".join(w[0]) if _width(w[0], bold) > width - _PADDING + 0.01 else w[0], text)
+    return re.sub(
+        r"\S+", lambda w: "\u200b".join(w[0]) if text_width(w[0], bold) > width - PADDING + 0.01 else w[0], text
+    )
 
 
-def _width(text: str, bold: bool = False) -> float:
+def text_width(text: str, bold: bool = False) -> float:
     """A slight overestimate of the width in DejaVu Sans."""
     return sum(map(_ems, text)) * _FONT_SIZE * (1.15 if bold else 1.0)
 

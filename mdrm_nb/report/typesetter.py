@@ -1,6 +1,7 @@
 """Running the Typst compiler, with fonts that every installation has."""
 
 import importlib.util
+import re
 import tempfile
 import unicodedata
 from collections.abc import Mapping
@@ -12,32 +13,49 @@ import typst
 from fontTools.ttLib import TTFont, TTLibError
 
 from mdrm_nb.errors import AnalysisError, listed
+from mdrm_nb.files import shipped
 
 
-def compile_typst(source: str, files: Mapping[str, bytes], output_format: Any) -> Any:
-    """The PDF, or each page's SVG. System fonts are searched only for characters that DejaVu lacks."""
-    fonts = _fonts(include_system=bool(_outside_dejavu(source)))
+def compile_typst(source: str, files: Mapping[str, bytes], output_format: Any, ppi: float | None = None) -> Any:
+    """The PDF, or each page's picture. Our own style is always at hand as `standard.typ`.
+
+    System fonts are searched only for characters that DejaVu lacks.
+    """
+    fonts = _fonts(include_system=bool(_outside_dejavu(source + drawn_text(files))))
+    standard = (shipped("templates") / "style.typ").read_bytes()
     try:
         with tempfile.TemporaryDirectory() as folder:
-            for name, data in {"main.typ": source.encode(), **files}.items():
+            for name, data in {"main.typ": source.encode(), "standard.typ": standard, **files}.items():
                 Path(folder, name).write_bytes(data)
-            return typst.compile(str(Path(folder, "main.typ")), root=folder, font_paths=fonts, format=output_format)
+            return typst.compile(
+                str(Path(folder, "main.typ")), root=folder, font_paths=fonts, format=output_format, ppi=ppi
+            )
     except typst.TypstError as error:
         raise AnalysisError(
             f"the report could not be typeset: {error}. Check its maths, images and template."
         ) from None
 
 
-def glyph_warnings(text: str) -> list[str]:
+def drawn_text(files: Mapping[str, bytes]) -> str:
+    """The labels of those files that are drawings."""
+    drawings = (data.decode(errors="ignore") for name, data in files.items() if name.endswith(".svg"))
+    return "".join(label for drawing in drawings for label in re.findall(r"(?s)<text\b.*?</text>", drawing))
+
+
+def svg_size(page: bytes) -> tuple[float, float]:
+    """Width and height in points of a page that Typst has written."""
+    width, height = re.findall(rb'viewBox="0 0 ([\d.]+) ([\d.]+)"', page[:400])[0]
+    return float(width), float(height)
+
+
+def glyph_warnings(text: str, shown_in: str) -> list[str]:
     missing = _outside_dejavu(text)
     for font in _fonts(include_system=True).fonts() if missing else []:
         if missing and font.path and "LastResort" not in font.path:
             missing -= _characters(font.path, font.index)
     if not missing:
         return []
-    return [
-        f"No installed font has {listed(sorted(missing), 8)}, so the PDF shows boxes there. Install one, or use HTML."
-    ]
+    return [f"No installed font has {listed(sorted(missing), 8)}, so {shown_in} shows boxes there. Install one."]
 
 
 @cache

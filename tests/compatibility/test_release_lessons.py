@@ -9,7 +9,7 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
-from mdrm_nb.report.execute import OwnKernel
+from mdrm_nb.report.kernels import OwnKernel
 
 LESSONS = sorted((Path(__file__).parent / "version-1" / "lessons").glob("*.ipynb"))
 

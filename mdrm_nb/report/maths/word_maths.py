@@ -1,0 +1,65 @@
+"""LaTeX from which pandoc makes equations that both Word and LibreOffice show rightly.
+
+LibreOffice reads a Word equation as an expression. It prints ¿ for a sign that lacks an operand, a bar, a lone bracket
+or an alignment point, and it drops spaces. Each has a form here that Word shows the same.
+"""
+
+from mdrm_nb.report.maths.rewriting import Rewriter
+from mdrm_nb.report.maths.tokens import Stream, nesting, split
+
+_NOTHING = "\\text{\u200b}"
+_AS_TEXT = {"|": "|", r"\vert": "|", r"\lvert": "|", r"\rvert": "|", r"\mid": "\u2005|\u2005", r"\&": r"\&", r"\#": r"\#"}
+_AS_TEXT |= {r"\quad": "\u2003", r"\qquad": "\u2003\u2003", r"\ ": "\u2005", "~": "\u2005", r"\;": "\u2005"}
+_UNARY = {"+", "-", r"\pm", r"\mp"}
+_NAMED_SIGNS = "times cdot ast div le leq ge geq ne neq approx sim simeq equiv propto in cap cup ll gg lt gt"
+_SIGNS = {*_UNARY, *"=<>*/", *(f"\\{name}" for name in _NAMED_SIGNS.split())}
+_BRACKETS = {"(": ")", "[": "]"}
+# What follows these is theirs to read.
+_SIZERS = {f"\\{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")} | {r"\middle"}
+_WITH_OPTION = {r"\sqrt", r"\xrightarrow", r"\xleftarrow"}
+
+
+class WordRewriter(Rewriter):
+    def _cell(self, tokens: list[str]) -> str:
+        seen = [token for token in tokens if not token.isspace()]
+        if not seen:
+            return _NOTHING
+        before = _NOTHING if seen[0] in _SIGNS - _UNARY else ""
+        return before + super()._cell(tokens) + (_NOTHING if seen[-1] in _SIGNS else "")
+
+    def _command(self, token: str, stream: Stream) -> str:
+        if token in _SIZERS:
+            return f"{token} {stream.word()} "
+        if token in _WITH_OPTION and (option := stream.option()):
+            return f"{token}[{self._cell(option)}]"
+        if token in ("^", "_") and stream.peek() in _SIGNS:
+            return f"{token}{{{self._cell([stream.take()])}}}"
+        if token in _BRACKETS and (inside := _bracketed(token, stream)) is not None:
+            return f"{{{token}{self._cell(inside)}{_BRACKETS[token]}}}"
+        return rf"\text{{{_AS_TEXT[token]}}}" if token in _AS_TEXT else super()._command(token, stream)
+
+    def _table(self, name: str, tokens: list[str]) -> str:
+        if name != "aligned":
+            return super()._table(name, tokens)
+        pairs = max(len(split(row, ["&"])[0]) for row in split(tokens, ["\\\\"])[0]) // 2 + 1
+        return self._array("rl" * pairs, tokens)
+
+    def _annotated(self, annotation: str, latex: str, loss: str = "") -> str:
+        if loss:
+            self.lost.add(loss)
+        return f"{{{latex}}}"
+
+
+def _bracketed(opener: str, stream: Stream) -> list[str] | None:
+    """Takes all up to the bracket that closes `opener`, if there is one."""
+    tokens, depth, open_brackets = stream.rest(), 0, 1
+    for index, token in enumerate(tokens):
+        depth += nesting(token)
+        if depth or (index and tokens[index - 1] in {*_SIZERS, r"\right"}):
+            continue
+        open_brackets += {opener: 1, _BRACKETS[opener]: -1}.get(token, 0)
+        if not open_brackets:
+            stream.put_back(tokens[index + 1 :])
+            return tokens[:index]
+    stream.put_back(tokens)
+    return None

@@ -1,0 +1,1 @@
+"""Markdown and HTML, on their way to each format."""

@@ -1,0 +1,45 @@
+"""Equations as the LaTeX from which pandoc makes Word's own."""
+
+from mdrm_nb.report.maths.formulas import Formula
+from mdrm_nb.report.maths.rewriting import as_text
+from mdrm_nb.report.maths.tokens import seen_length, split
+from mdrm_nb.report.maths.word_maths import WordRewriter
+from mdrm_nb.report.outputs import Item
+
+# In symbols. Word does not break the lines of an array, so they are broken here.
+_LINE_LENGTH = 62
+_SIGNS = ("+", "-", r"\times", r"\cdot")
+_BEFORE_TAG, _BEFORE_UNIT = "\u2003\u2003", "\u2005"
+
+
+def tagged(latex: str, tag: str) -> str:
+    return latex + as_text(_BEFORE_TAG + tag) if tag else latex
+
+
+def worked(equation: Item) -> str:
+    left, *steps = equation["formulas"]
+    room = _LINE_LENGTH - min(seen_length(left.tokens), _LINE_LENGTH // 3)
+    write = WordRewriter().write
+    lines = [line for step in steps for line in _lines(step, room)] or [write([])]
+    if equation["unit"]:
+        lines[-1] += as_text(_BEFORE_UNIT + equation["unit"])
+    lines[-1] = tagged(lines[-1], f"({equation['number']})")
+    name = as_text(left.source) if left.fault else write(left.tokens)
+    rows = rf"\\ {write([])}&".join(lines)
+    return rf"\begin{{array}}{{rl}}{name}&{rows}\end{{array}}"
+
+
+def _lines(step: Formula, room: int) -> list[str]:
+    """Each starts with a sign."""
+    write = WordRewriter().write
+    if step.fault:
+        return [write(["="]) + as_text(step.source)]
+    (first, *terms), signs = split(step.tokens, _SIGNS)
+    lines = [["=", *first]]
+    for sign, term in zip(signs, terms, strict=True):
+        is_power_of_ten = "".join(term).strip().startswith("10^")
+        is_unary = "".join(lines[-1]).rstrip().endswith(("=", "(", "^"))
+        if seen_length([*lines[-1], sign, *term]) > room and not (is_power_of_ten or is_unary):
+            lines.append([r"\quad"])
+        lines[-1] += [sign, *term]
+    return [write(line) for line in lines]
