@@ -49,8 +49,6 @@
   width: 100%, inset: 7pt, radius: 2pt, fill: luma(245), breakable: source.len() > 900, sticky: language != none,
   raw(source, lang: language, block: true),
 )
-#let listing(source, language) = block(width: 100%, inset: 7pt, radius: 2pt, fill: luma(245),
-  raw(source, lang: language, block: true))
 // A word wider than the page is broken rather than lost.
 #let printed(source) = block(inset: (x: 7pt), raw(
   source.replace(regex("\\S{80}"), found => found.text + "\u{200b}"), block: true,
@@ -100,7 +98,8 @@
   image(file, width: calc.min(natural.width, room.width * (if file.ends-with(".png") { 0.85 } else { 1 }), natural.width * (0.8 * room.height / natural.height)))
 }))
 #let numbered-picture(file, label, words) = block(breakable: false, width: 100%, above: 1.3em, below: 1.3em, {
-  picture(file)
+  // At full width, a figure that missed the foot of a page would leave too much of it empty.
+  pad(x: if words == "" { 0pt } else { 8% }, picture(file))
   if words != "" { align(center, caption(label, words)) }
 })
 

@@ -76,8 +76,9 @@ def write_batch(job: Job, cases: Path, folder: Path, suffix: str, announce: Call
         with ThreadPoolExecutor(at_once) as threads:
             try:
                 list(threads.map(make, rows))
-            finally:
+            except BaseException:
                 kernels.call_off()
+                raise
     omissions = _omissions(rows)
     for omission in omissions:
         announce(f"Warning: {omission}")

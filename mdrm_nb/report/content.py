@@ -4,11 +4,16 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from itertools import pairwise
 from typing import Any
 
 from mdrm_nb.report.omissions import Omissions, cell_places
 from mdrm_nb.report.outputs import Item, OutputReader, printed
 from mdrm_nb.report.widget_state import saved_widgets
+
+_EXHIBITS = ("figure", "table", "equation")
+# In characters, about four lines. So few between a heading and its figure go to the next page with them.
+_SHORT_OPENING = 400
 
 
 def is_calculation(notebook: Any) -> bool:
@@ -37,7 +42,27 @@ def notebook_items(
             if "remove-output" not in tags:
                 own += OutputReader(place, omissions or Omissions(), widgets, not calculation).items(cell.outputs)
         items += [{**item, "place": place} for item in own]
+    _keep_with_next(items)
     return _numbered(items, calculation)
+
+
+def _keep_with_next(items: list[Item]) -> None:
+    """Sets `sticky` on each item that a page must not end with."""
+    opening: list[Item] | None = None
+    for item, following in pairwise(items):
+        kind, next_kind = item["kind"], following["kind"]
+        introduces = kind == "text" and item["text"].endswith(":")
+        has_output = kind == "code" and following["place"] == item["place"]
+        item["sticky"] = introduces or has_output or next_kind == "sign_off"
+        if kind == "heading":
+            opening = []
+        elif kind in ("text", "notice") and opening is not None:
+            opening.append(item)
+        else:
+            opening = None
+        if opening and next_kind in _EXHIBITS and sum(len(one["text"]) for one in opening) <= _SHORT_OPENING:
+            for one in opening:
+                one["sticky"] = True
 
 
 def _numbered(items: list[Item], number_sections: bool) -> list[Item]:

@@ -10,20 +10,23 @@ import json
 import os
 import signal
 import sys
+from contextlib import suppress
 from typing import Any
 
+# Not the inline backend of Matplotlib, which joins a kernel only if it is imported there.
 _LIBRARIES = (
     "ipykernel.kernelapp",
     "ipykernel.debugger",
     "IPython.core.completerlib",
     "matplotlib.pyplot",
-    "matplotlib_inline.backend_inline",
     "mdrm_nb.study.study",
 )
 _FOR_STUDIES = ("mdrm_nb.report.kernel_side", "mdrm_nb.report.sections")
 
 
 def _warm_up(for_studies: bool) -> None:
+    # The debugger, which no report uses, would print a note on being imported.
+    os.environ["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"
     for name in (*_LIBRARIES, *(_FOR_STUDIES if for_studies else ())):
         importlib.import_module(name)
     if for_studies:
@@ -35,9 +38,15 @@ def _warm_up(for_studies: bool) -> None:
     gc.freeze()
 
 
+def _collect_ended(*_: object) -> None:
+    with suppress(ChildProcessError):
+        while os.waitpid(-1, os.WNOHANG)[0]:
+            pass
+
+
 def _serve(requests_pipe: int, answers_pipe: int) -> Any:
     """Returns a request, and only in the copy that is to meet it."""
-    signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    signal.signal(signal.SIGCHLD, _collect_ended)
     with open(requests_pipe, encoding="utf-8") as requests, open(answers_pipe, "w", encoding="utf-8") as answers:
         for request in requests:
             if not (pid := os.fork()):
@@ -62,5 +71,8 @@ def _become_kernel(arguments: list[str], environment: dict[str, str], folder: st
 
 
 if __name__ == "__main__":
+    if not sys.flags.safe_path:
+        # This file's neighbours must not pass for the user's modules.
+        del sys.path[0]
     _warm_up(sys.argv[3] == "studies")
     _become_kernel(*_serve(int(sys.argv[1]), int(sys.argv[2])))

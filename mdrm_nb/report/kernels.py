@@ -102,7 +102,7 @@ class ForkedKernels(Kernels):
             ends = [requests.fileno(), answers.fileno()]
             kind = "studies" if for_studies else "notebooks"
             self._server = subprocess.Popen(
-                [sys.executable, "-P", str(Path(__file__).with_name("kernel_server.py")), *map(str, ends), kind],
+                [sys.executable, str(Path(__file__).with_name("kernel_server.py")), *map(str, ends), kind],
                 cwd=folder,
                 env=os.environ | _environment(),
                 stdin=subprocess.DEVNULL,

@@ -82,7 +82,7 @@ class Manuscript:
     def _settle(self, slot: Tag) -> None:
         formula = self.formula(slot)
         if formula.fault:
-            slot.replace_with(parse(as_mark(f"[Not typeset: {formula.source}]")))
+            slot.replace_with(parse(as_mark(f"[Not typeset: {formula.source.strip()}]")))
         elif formula.is_blank:
             slot.extract()
 

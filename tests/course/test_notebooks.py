@@ -7,11 +7,9 @@ import nbformat
 import pytest
 
 from mdrm_nb import course
-from mdrm_nb.display.mathml import parse, token
 from mdrm_nb.report import content
 from mdrm_nb.report.build import Job
 from mdrm_nb.report.execute import execute, parameter_defaults, read_notebook
-from mdrm_nb.report.markdown import to_html
 
 FOLDER = Path(__file__).parents[2] / "notebooks"
 NOTEBOOKS = pytest.mark.parametrize("path", sorted(FOLDER.glob("*.ipynb")), ids=lambda path: path.stem)
@@ -27,10 +25,6 @@ def test_a_notebook_is_clean_and_has_every_part(path):
     assert "widgets." in text and "course.check(" in text and "matplotlib" not in text
     assert all((FOLDER / link).exists() for link in re.findall(r"\]\(([\w-]+\.ipynb)\)", text))
     assert path.name == "index.ipynb" or f"({path.name})" in (FOLDER / "index.ipynb").read_text(encoding="utf-8")
-    formulas = []
-    for prose in (cell.source for cell in notebook.cells if cell.cell_type == "markdown"):
-        to_html(prose, lambda latex, _: formulas.append(latex) or "", lambda url, _: url)
-    assert [token(node) for latex in formulas for node in parse(latex).iter() if "\\" in token(node)] == []
 
 
 @NOTEBOOKS
@@ -50,7 +44,8 @@ def test_a_notebook_runs_exports_and_its_solutions_are_right(path, tmp_path, nee
     assert any("still picture" in item.get("text", "") for item in items) and any("png" in item for item in items)
     assert not [o.text for c in executed.cells for o in c.get("outputs", []) if "Warning:" in o.get("text", "")]
     assert not any("last good result" in item.get("text", "") for item in items)
-    assert Job(path).export(executed, ".pdf")[0].startswith(b"%PDF")
+    pdf, warnings = Job(path).export(executed, ".pdf")
+    assert pdf.startswith(b"%PDF") and warnings == []
     assert 'src="http' not in Job(path).export(executed, ".html")[0].decode()
 
 

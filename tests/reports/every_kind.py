@@ -99,7 +99,8 @@ pd.DataFrame([[1000.125 + 16 * row + i for i in range(16)] for row in range(2)],
 plt.figure(figsize=(3, 1.2)); plt.plot([0, 1, 4]);""",
     r"""import sys
 from IPython.display import HTML, JSON, SVG, Latex, Markdown, Math
-print("counting 1\rcounted  2"); print("\x1b[31mred\x1b[0m", flush=True); print("a caution", file=sys.stderr, flush=True)
+print("counting 1\rcounted  2"); print("\x1b[31mred\x1b[0m", flush=True)
+print("a caution", file=sys.stderr, flush=True)
 display(Markdown("**Result:** $\\pf = 10^{-3}$"), Math(r"\sigma = \half{F}"), Latex(r"Words and $x^2$"))
 display(SVG("sketch.svg"), HTML("<p>5 mm<sup>2</sup>, $y^2$</p>"), JSON({"beta": 3.8}))""",
     """from ipywidgets import interact

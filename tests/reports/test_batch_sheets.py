@@ -9,6 +9,7 @@ import pytest
 import mdrm_nb as md
 from mdrm_nb.report.batch import write_batch
 from mdrm_nb.report.build import Job
+from mdrm_nb.report.kernels import Kernels
 
 STUDY = """\
 [inputs]
@@ -41,6 +42,7 @@ def batch(tmp_path, monkeypatch):
         faults = write_batch(Job(tmp_path / source), sheet, tmp_path / "out", ".html", lambda words: None)
         return run.given + faults
 
+    monkeypatch.setattr("mdrm_nb.report.batch.batch_kernels", lambda *_, **__: Kernels())
     monkeypatch.setattr(Job, "execute", execute)
     monkeypatch.setattr(Job, "export", lambda *_: (b"", []))
     return run
@@ -123,14 +125,14 @@ def test_percentages_in_workbooks(batch, tmp_path):
     assert batch(tmp_path / "cases.ods") == expected
 
 
-def test_the_summary_has_the_remarks_and_tells_of_a_total(command, tmp_path):
+def test_the_summary_has_the_remarks_and_tells_of_a_total(run_batch, tmp_path):
     (tmp_path / "study.toml").write_text(STUDY)
     (tmp_path / "cases.csv").write_text("Case,Constants.K,Remarks\nA,2,<b>site visit,by Ann\nTotal,2,\n")
-    done = command("batch", "study.toml", "cases.csv", "-o", "out")
+    said = run_batch(Job(tmp_path / "study.toml"))
     with (tmp_path / "out" / "summary.csv").open(encoding="utf-8-sig") as file:
         (row,) = csv.DictReader(file)
     assert (row["Remarks"], row["Column 4"]) == ("<b>site visit", "by Ann")
     assert float(row["F mean"]) == pytest.approx(2 * 1310.5 + 20 + 5, rel=1e-4)
     page = (tmp_path / "out" / "index.html").read_text(encoding="utf-8")
     assert "&lt;b&gt;site visit" in page
-    assert all("is left out as a total" in text for text in (page, done.stderr))
+    assert all("is left out as a total" in text for text in (page, said))

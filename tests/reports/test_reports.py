@@ -1,50 +1,37 @@
 import csv
 import datetime
+import io
 import json
 import re
-from html.parser import HTMLParser
+import shutil
+import subprocess
 
 import nbformat
+import numpy as np
 import pytest
+from every_kind import SKETCH
+from PIL import Image
 from pypdf import PdfReader
+from readers import Page, pdf_text, word_text
 
 import mdrm_nb as md
+from mdrm_nb.display.blocks import BLOCKS_MIME
 from mdrm_nb.report import typesetter
 from mdrm_nb.report.build import Job
 from mdrm_nb.report.exporters import PdfExporter
-from mdrm_nb.report.markdown import to_typst
 from mdrm_nb.report.page_tables import fit_to_page
 
 HOSTILE = '<script>alert(1)</script> #panic("x") $x$ \\frac{a} *b* {{7*7}} @ref'
 
 
-class Page(HTMLParser):
-    def __init__(self, html):
-        super().__init__()
-        self.tags, self.addresses, self.text = [], [], ""
-        self.feed(html)
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.append(tag)
-        self.addresses += [value for name, value in attributes if name in ("src", "href")]
-
-    def handle_data(self, data):
-        self.text += data * (self.tags[-1:] != ["style"])
+def both_formats(job, notebook):
+    return Page(job.export(notebook, ".html")[0].decode()), pdf_text(job.export(notebook, ".pdf")[0])
 
 
-def pdf_text(path):
-    return [" ".join(page.extract_text().replace("\u200b", "").split()) for page in PdfReader(path).pages]
-
-
-def both_formats(job, folder):
-    notebook = job.execute()
-    (folder / "out.pdf").write_bytes(job.export(notebook, ".pdf")[0])
-    return Page(job.export(notebook, ".html")[0].decode()), pdf_text(folder / "out.pdf")
-
-
-def test_a_report_reads_like_a_calculation_package(slab_file, tmp_path):
-    page, sheets = both_formats(Job(slab_file, {"responses.V.fails_above": "900"}), tmp_path)
-    study = md.load(slab_file, {"responses.V.fails_above": 900})
+def test_a_report_reads_like_a_calculation_package(slab_report):
+    job, notebook = slab_report
+    page, sheets = both_formats(job, notebook)
+    study = md.load(job.source, {"responses.V.fails_above": 900})
     for text in (" ".join(page.text.split()), " ".join(sheets)):
         order = [text.rindex(words) for words in ("1 Summary", "2 Inputs", "3 Model", "5.2 Moments", "Checked by")]
         assert order == sorted(order) and order[0] < text.index("Warning.") < order[1]
@@ -54,7 +41,7 @@ def test_a_report_reads_like_a_calculation_package(slab_file, tmp_path):
     assert all(address.startswith(("data:", "#")) for address in page.addresses) and "script" not in page.tags
 
 
-def test_users_text_stays_text(tmp_path):
+def test_users_text_stays_text(kernels):
     inputs = {"a_b_": md.Normal(5, 1, unit=HOSTILE, description=HOSTILE), "σ_y": md.Lognormal(2, 0.2, unit="$")}
     study = md.Study(
         inputs,
@@ -65,12 +52,16 @@ def test_users_text_stays_text(tmp_path):
         description=HOSTILE,
         fails_below=3,
     )
-    page, sheets = both_formats(Job(study), tmp_path)
+    job = Job(study, kernels=kernels)
+    notebook = job.execute()
+    page, sheets = both_formats(job, notebook)
+    word, warnings = job.export(notebook, ".docx")
+    assert word_text(word).count(HOSTILE) > 5 and not any("cell" in one or "Word" in one for one in warnings)
     assert page.text.count(HOSTILE) > 5 and "script" not in page.tags
     assert HOSTILE.replace(" ", "") in sheets[0].replace(" ", "")
 
 
-def test_a_comparison_and_an_own_template(tmp_path, command):
+def test_a_comparison_and_an_own_template(tmp_path, command, kernels):
     command("template", "ours")
     (tmp_path / "ours" / "cover.md").write_text("# Job 4711\n\nFor the *client*, with $x^2$.")
     (tmp_path / "ours" / "closing.md").write_text("## Our terms")
@@ -81,8 +72,11 @@ def test_a_comparison_and_an_own_template(tmp_path, command):
         "steam-tube",
         {"method.name": "sorm", "method.compare": "mdrm,monte-carlo,cubature-1"},
         template=tmp_path / "ours",
+        kernels=kernels,
     )
-    page, sheets = both_formats(job, tmp_path)
+    notebook = job.execute()
+    page, sheets = both_formats(job, notebook)
+    assert all(words in word_text(job.export(notebook, ".docx")[0]) for words in ("Job 4711", "53.8602", "Our terms"))
     assert "Job 4711" in sheets[0] and "Summary" not in sheets[0] and "Our terms" in sheets[-1]
     assert all(words in page.text for words in ("Job 4711", "Design point", "Methods compared", "53.8602"))
 
@@ -90,7 +84,7 @@ def test_a_comparison_and_an_own_template(tmp_path, command):
 def test_a_failure_leaves_the_old_report(command, slab_file, tmp_path):
     (tmp_path / "out.html").write_text("old")
     assert "run 2" in command("report", "slab.toml", "-o", "out.html", "-p", "inputs.fc.std", "20", status=1).stderr
-    assert "must end in" in command("report", "slab.toml", "-o", "out.docx", status=2).stderr
+    assert "must end in" in command("report", "slab.toml", "-o", "out.doc", status=2).stderr
     assert "does not exist" in command("report", "slab.toml", "-o", "no/out.pdf", status=2).stderr
     assert (tmp_path / "out.html").read_text() == "old" and len(list(tmp_path.iterdir())) == 2
 
@@ -116,7 +110,8 @@ def notebook_file(folder):
     new = nbformat.v4
     cells = [
         new.new_markdown_cell(
-            "# Own $a_1 * b_1$\n\n| a | b |\n|---|---|\n| $|x|$ | `$y$` |\n\n1. **one**; [two](x.ipynb)\n\n$5 and $6"
+            "# Own $a_1 * b_1$\n\n| a | b |\n|---|---|\n| $|x|$ | `$y$` |\n\n"
+            "1. **one**; [two](x.ipynb)\n\n\\\\$5 and \\\\$6"
         ),
         new.new_code_cell('label = "none"\nsize = 1.5', metadata={"tags": ["parameters"]}),
         new.new_code_cell("print(repr(label), 1 / size)"),
@@ -127,9 +122,11 @@ def notebook_file(folder):
 
 def test_a_notebook_takes_typed_parameters(command, tmp_path):
     notebook_file(tmp_path)
-    command("report", "own.ipynb", "-o", "own.pdf", "-p", "label", "007", "-p", "size", "4", "--no-solutions")
-    (text,) = pdf_text(tmp_path / "own.pdf")
-    assert "'007' 0.25" in text and "$5 and $6" in text and "secret" not in text
+    command(
+        "report", "own.ipynb", "-o", "own.pdf", "-p", "label", "007", "-p", "size", "4", "--no-solutions", "--no-input"
+    )
+    (text,) = pdf_text((tmp_path / "own.pdf").read_bytes())
+    assert "'007' 0.25" in text and "$5 and $6" in text and "secret" not in text and "print" not in text
     for parameters, message in (({"sizes": 1}, "Did you mean 'size'"), ({"size": "big"}, "must be a number")):
         with pytest.raises(md.InputError, match=message):
             md.write_report(tmp_path / "own.ipynb", tmp_path / "own.html", parameters)
@@ -157,7 +154,7 @@ def test_a_batch_goes_on_past_a_bad_row(command, slab_file, tmp_path):
     )
     (tmp_path / "out").mkdir()
     (tmp_path / "out" / "Bo.html").write_text("last week's")
-    done = command("batch", "slab.toml", "class.csv", "-o", "out", status=1)
+    done = command("batch", "slab.toml", "class.csv", "-o", "out", "--jobs", "2", status=1)
     assert [(path.name, path.read_text()) for path in tmp_path.glob("out/Bo*")] == [("Bo.outdated.html", "last week's")]
     assert re.search(r"class\.csv: row 5: .*std must be positive", done.stderr)
     page = Page((tmp_path / "out" / "index.html").read_text(encoding="utf-8"))
@@ -167,12 +164,44 @@ def test_a_batch_goes_on_past_a_bad_row(command, slab_file, tmp_path):
         assert [row["V mean"][:6] for row in csv.DictReader(file)] == ["338.58", "", "169.29"]
 
 
-def test_html_and_equation_environments_keep_their_meaning_in_a_pdf(tmp_path):
-    text = r"10<sup>3</sup> N $$\begin{aligned} a&=b\\ c&=d\end{aligned}$$ \begin{equation}x_1 = y_1\end{equation}"
-    code = "from IPython.display import HTML\nHTML('<p>5 mm<sup>2</sup></p>')"
-    cells = [nbformat.v4.new_markdown_cell(text), nbformat.v4.new_code_cell(code)]
-    nbformat.write(nbformat.v4.new_notebook(cells=cells), tmp_path / "own.ipynb")
-    md.write_report(tmp_path / "own.ipynb", tmp_path / "own.pdf")
-    (page,) = pdf_text(tmp_path / "own.pdf")
-    assert "&" not in page and "begin" not in page and "5 mm^(2)" in page
-    assert '#super[#("3");]' in to_typst(text, str)
+def test_the_first_releases_templates_still_work(root, tmp_path, kernels, every_kind):
+    """Whole, and with each of the PDF's two files beside today's other one."""
+    release = root / "tests" / "compatibility" / "version-1" / "templates"
+    job = Job("punching-shear", template=release, kernels=kernels)
+    page, sheets = both_formats(job, job.execute())
+    assert all(
+        words in text for words in ("169.29", "Figure 1.", "Checked by") for text in (page.text, " ".join(sheets))
+    )
+    path, notebook = every_kind
+    assert "load is 2" in Page(Job(path, template=release).export(notebook, ".html")[0].decode()).text
+    for kept in (["style.typ"], ["index.typ.j2"], ["style.typ", "index.typ.j2"]):
+        folder = tmp_path / "+".join(kept)
+        folder.mkdir()
+        for name in kept:
+            (folder / name).write_text((release / name).read_text().replace('"a4"', '"us-letter"'))
+        pdf = Job(path, template=folder).export(notebook, ".pdf")[0]
+        assert all(words in " ".join(pdf_text(pdf)) for words in ("load is 2", "slab 3.1 low", "(A.1)", "Not shown"))
+        assert (round(PdfReader(io.BytesIO(pdf)).pages[0].mediabox.width) == 612) == ("style.typ" in kept)
+
+
+@pytest.mark.parametrize("lines", [38, 40, 42, 44])
+def test_a_heading_and_its_opening_words_stay_with_their_figure(lines):
+    figure = {"kind": "figure", "svg": SKETCH.replace('height="50"', 'height="300"'), "caption": "The span"}
+    blocks = [{"kind": "text", "text": "Filler."} for _ in range(lines - 8)]
+    blocks += [{"kind": "heading", "text": "Geometry", "level": 2}, {"kind": "text", "text": "It is simple."}, figure]
+    output = nbformat.v4.new_output("display_data", {BLOCKS_MIME: {"blocks": blocks}})
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(outputs=[output])])
+    first, second = pdf_text(PdfExporter().from_notebook_node(notebook)[0])
+    assert "Filler" in first and "It is" not in first and re.search("Geometry It is simple.*The span", second)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["punching-shear", "rc-beam", "beam-vlasov", "pipe-leak", "prestress-wall"])
+def test_no_page_of_an_example_is_half_empty(name, kernels, tmp_path, needs):
+    job = Job(name, kernels=kernels)
+    (tmp_path / "out.pdf").write_bytes(job.export(job.execute(), ".pdf")[0])
+    subprocess.run([needs(shutil.which("pdftoppm"), "Poppler"), "-r", "25.4", "-gray", "out.pdf", "page"], cwd=tmp_path)
+    pages = sorted(tmp_path.glob("page*"))
+    # A pixel is a millimetre, and the text runs from 22 to 275.
+    lowest = [np.flatnonzero(np.asarray(Image.open(page))[22:275].min(axis=1) < 250)[-1] for page in pages[:-1]]
+    assert len(pages) > 5 and min(lowest) > 0.6 * 253

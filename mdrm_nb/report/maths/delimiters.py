@@ -68,7 +68,7 @@ def split_maths(text: str) -> Iterator[str | Maths]:
         elif closer := _closer(text, opener, position, len(text)):
             is_environment = opener.startswith("\\begin")
             latex = text[found.start() : closer.end()] if is_environment else text[position : closer.start()]
-            piece, position = Maths(latex.strip(" \n"), is_display=opener not in ("$", "\\(")), closer.end()
+            piece, position = Maths(latex, is_display=opener not in ("$", "\\(")), closer.end()
         else:
             continue
         yield text[done : found.start()]

@@ -18,16 +18,21 @@ _STYLES[r"\scriptscriptstyle"] = "sscript"
 _SIZES = {"tiny": 0.5, "scriptsize": 0.7, "footnotesize": 0.8, "small": 0.85, "normalsize": 1.0, "large": 1.2}
 _SIZES |= {"Large": 1.44, "LARGE": 1.73, "huge": 2.07, "Huge": 2.49}
 _EMS = {"em": 1.0, "ex": 0.43, "mu": 1 / 18, "pt": 0.1, "px": 0.075, "pc": 1.2, "mm": 0.2845, "cm": 2.845, "in": 7.227}
-_LENGTH = re.compile(rf"\s*([-+]?(?:\d+\.?\d*|\.\d+))\s*({'|'.join(_EMS)})\s*")
+_NUMBER = r"\d+\.?\d*|\.\d+"
+_LENGTH = re.compile(rf"\s*([-+]?(?:{_NUMBER}))\s*({'|'.join(_EMS)})\s*")
 _SPACES = {r"\hspace", r"\mspace", r"\kern", r"\mkern", r"\hskip", r"\mskip"}
 _INFIXES = {r"\over": r"\frac{%s}{%s}", r"\choose": r"\binom{%s}{%s}", r"\atop": r"\substack{%s\\ %s}"}
+# Each is followed by a delimiter.
+SIZERS = {f"\\{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")} | {r"\middle"}
 _WRAPPERS = {"equation", "displaymath", "math", "subequations"}
 _ALIGNED = {"align", "aligned", "alignat", "alignedat", "flalign", "split"}
 _CENTRED = {"gather", "gathered", "multline", "multlined"}
-_IN_TEXT = {character: f"\\{character}" for character in "%&#_$"} | {"~": " ", "\n": " ", "{": "", "}": ""}
-_IN_TEXT |= {r"\ ": " ", r"\,": " ", r"\;": " ", r"\quad": "  ", r"\qquad": "    "}
-_LITERALS = {character: f"\\{character}" for character in "%&#_${}"} | {"\\": r"\textbackslash ", "\n": " "}
-_LITERALS |= {"~": r"\textasciitilde ", "^": r"\textasciicircum "}
+# The braces keep pandoc from swallowing the space after a command.
+_LITERALS = {character: rf"{{\{character}}}" for character in "%&#_${}"} | {"\\": r"{\textbackslash}", "\n": " "}
+_LITERALS |= {"~": r"{\textasciitilde}", "^": r"{\textasciicircum}"}
+_IN_TEXT = {f"\\{character}": _LITERALS[character] for character in "%&#_${}"} | {"~": " ", "{": "", "}": ""}
+_IN_TEXT |= {r"\ ": " ", r"\,": " ", r"\;": " ", r"\quad": "\u2003", r"\qquad": "\u2003\u2003"}
+_IN_TEXT |= {r"\AA": "Å", r"\textdegree": "°", r"\textmu": "µ"} | {f"\\{accent}": f"\\{accent}" for accent in "\"'`^~"}
 # Pandoc reads these only as text.
 _AS_TEXT = set('"@`')
 
@@ -76,11 +81,13 @@ class Rewriter:
     def _command(self, token: str, stream: Stream) -> str:
         match token:
             case r"\color":
-                name = stream.word()
-                if not (colour := hex_colour(name)):
-                    self.lost.add(f"colour {name}")
-                    return ""
-                return self._annotated(f"colour {colour[1:]}", self._cell(stream.rest()), "colours")
+                return self._coloured("colour", _colour_name(stream), self._cell(stream.rest()))
+            case r"\colorbox":
+                return self._coloured("fill", _colour_name(stream), _text(r"\text", stream.argument()))
+            case r"\bbox":
+                return self._box("".join(stream.option() or []), self._cell(stream.argument()))
+            case _ if token in SIZERS:
+                return f"{token} {joined(stream.argument())}"
             case r"\mathbf":
                 return self._annotated("style upright", rf"\mathbf{{{self._cell(stream.argument())}}}")
             case r"\hphantom" | r"\vphantom":
@@ -93,6 +100,17 @@ class Rewriter:
                 # TeX takes one digit, and pandoc the whole number.
                 return f"{token}{{{stream.take()}}}"
         return as_text(token) if token in _AS_TEXT else joined([token])
+
+    def _coloured(self, part: str, name: str, latex: str) -> str:
+        if colour := hex_colour(name):
+            return self._annotated(f"{part} {colour[1:]}", latex, "colours")
+        self.lost.add(f"colour {name}")
+        return f"{{{latex}}}"
+
+    def _box(self, options: str, latex: str) -> str:
+        latex = rf"\boxed{{{latex}}}" if "border" in options else f"{{{latex}}}"
+        fill = next(filter(hex_colour, map(str.strip, options.split(","))), "")
+        return self._coloured("fill", fill, latex) if fill else latex
 
     def _group(self, opener: str, stream: Stream) -> str:
         inside = Stream(stream.group())
@@ -136,16 +154,16 @@ class Rewriter:
             if index and row[:1] == ["["] and "]" in row and _LENGTH.fullmatch("".join(row[1 : row.index("]")])):
                 row = row[row.index("]") + 1 :]
             (content, *tag), _ = split((token for token in row if token != r"\hline"), [r"\tag"])
-            rows.append([self._cell(cell) for cell in split(content, ["&"])[0]])
+            rows.append(split(content, ["&"])[0])
             tags.append(r"\qquad " + _text(r"\text", tag[0]) if tag else "")
-        if len(rows) > 1 and not "".join([*rows[-1], tags[-1]]).strip():
+        if len(rows) > 1 and not (tags[-1] or any("".join(cell).strip() for cell in rows[-1])):
             del rows[-1], tags[-1]
         width = max(map(len, rows))
-        rows = [row + [""] * (width - len(row)) for row in rows]
+        cells = [[self._cell(cell) for cell in row + [[]] * (width - len(row))] for row in rows]
         if any(tags):
-            rows = [[*row, tag] for row, tag in zip(rows, tags, strict=True)]
+            cells = [[*row, tag or self._cell([])] for row, tag in zip(cells, tags, strict=True)]
         # The braces keep a row's opening bracket from being read as the height of the gap before it.
-        return r"\\ ".join(re.sub(r"^\s*\[", "{}[", "&".join(row)) for row in rows)
+        return r"\\ ".join(re.sub(r"^\s*\[", "{}[", "&".join(row)) for row in cells)
 
     def _annotated(self, annotation: str, latex: str, loss: str = "") -> str:
         """`loss` names what is lacking where the annotation cannot be followed, unless it is only a matter of style."""
@@ -154,8 +172,11 @@ class Rewriter:
 
 def as_text(words: str) -> str:
     """Any words, as a part of a formula."""
-    written = "".join(_LITERALS.get(character, character) for character in words)
-    return rf"\text{{{written}}}"
+    return rf"\text{{{_literal(words)}}}"
+
+
+def _literal(words: str) -> str:
+    return "".join(_LITERALS.get(character, character) for character in words)
 
 
 def _text(command: str, tokens: list[str]) -> str:
@@ -165,10 +186,20 @@ def _text(command: str, tokens: list[str]) -> str:
         if token in TEXT_COMMANDS:
             pieces += [f"{command}{{{words}}}", _text(command if token == r"\text" else token, stream.argument())]
             words = ""
+        elif token[1:].isalpha() and token not in _IN_TEXT:
+            raise Unreadable(f"{token} is not understood inside a text")
         else:
-            words += _IN_TEXT.get(token, token)
+            words += _IN_TEXT[token] if token in _IN_TEXT else _literal(token)
     last = f"{command}{{{words}}}"
     return "{" + "".join(pieces) + last + "}" if pieces else last
+
+
+def _colour_name(stream: Stream) -> str:
+    """As CSS writes it."""
+    model, name = "".join(stream.option() or []), stream.word()
+    if model == "rgb":
+        return f"rgb({re.sub(_NUMBER, lambda share: f'{float(share[0]):%}', name)})"
+    return f"rgb({name})" if model == "RGB" else name
 
 
 def _space(stream: Stream) -> str:

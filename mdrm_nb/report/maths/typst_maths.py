@@ -109,13 +109,17 @@ def _with_limits(base: Element) -> str:
 def _accented(place: str, base: str, mark: str) -> str:
     if function := (_OVER if place == "mover" else _UNDER).get(mark):
         return f"{function}({base})"
-    return f"std.math.accent({base}, {string(mark)})" if place == "mover" else f"attach(limits({base}), b: {string(mark)})"
+    return (
+        f"std.math.accent({base}, {string(mark)})" if place == "mover" else f"attach(limits({base}), b: {string(mark)})"
+    )
 
 
 def _annotated(kind: str, value: str, body: Element) -> str:
     match kind:
         case "colour":
             return f'text(fill: #rgb("{value}"), {_write(body)})'
+        case "fill":
+            return f'#box(fill: rgb("{value}"), outset: (y: 3pt), inset: (x: 2pt), ${_write(body)}$);'
         case "size":
             return f"text(size: #{value}em, {_write(body)})"
         case "style":
@@ -204,7 +208,8 @@ def _character(character: str) -> str:
 
 def _varied(written: str, variant: str) -> str:
     """Typst's bold letters are italic unless they are made upright. A style may have its own `sans`."""
+    named = {"bold-italic": "bold", "sans-serif": "normal sans-serif"}.get(variant, variant)
     for name, function in _VARIANTS.items():
-        if name in variant.replace("bold-italic", "bold"):
+        if name in named:
             written = f"std.math.{function}({written})"
     return written

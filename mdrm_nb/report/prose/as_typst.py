@@ -40,7 +40,7 @@ class _Writer:
             case "Code", [_, text]:
                 return [_inline(f"#raw({string(text)});")]
             case "CodeBlock", [[_, classes, _], text]:
-                return [_block(f"#listing({string(text)}, {string(classes[0]) if classes else 'none'})")]
+                return [_block(f"#block(code({string(text)}, {string(classes[0]) if classes else 'none'}))")]
             case "Header", [level, _, inlines]:
                 return [_paragraph(_around(f"#heading(level: {level})", inlines))]
             case "BlockQuote", blocks:

@@ -22,7 +22,7 @@ def block_html(item: Item, manuscript: Manuscript, is_calculation: bool, numbers
             number = f"{item['number']}\u2002" if item.get("number") and numbers_headings else ""
             return f"<h{level}>{number}{text}</h{level}>" if level else _styled("Title", text)
         case "text":
-            return f'<div data-sticky="yes"><p>{text}</p></div>' if text.endswith(":") else f"<p>{text}</p>"
+            return f'<div data-sticky="yes"><p>{text}</p></div>' if item.get("sticky") else f"<p>{text}</p>"
         case "notice":
             return _styled("Warning", f"<b>Warning.</b> {text}") if item["warning"] else _styled("Block Text", text)
         case "facts":

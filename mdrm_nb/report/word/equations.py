@@ -3,13 +3,13 @@
 from mdrm_nb.report.maths.formulas import Formula
 from mdrm_nb.report.maths.rewriting import as_text
 from mdrm_nb.report.maths.tokens import seen_length, split
-from mdrm_nb.report.maths.word_maths import WordRewriter
+from mdrm_nb.report.maths.word_maths import WordRewriter, gap
 from mdrm_nb.report.outputs import Item
 
 # In symbols. Word does not break the lines of an array, so they are broken here.
-_LINE_LENGTH = 62
+_LINE_LENGTH = 58
 _SIGNS = ("+", "-", r"\times", r"\cdot")
-_BEFORE_TAG, _BEFORE_UNIT = "\u2003\u2003", "\u2005"
+_BEFORE_TAG, _BEFORE_UNIT = gap(8), gap(1)
 
 
 def tagged(latex: str, tag: str) -> str:
@@ -23,10 +23,11 @@ def worked(equation: Item) -> str:
     lines = [line for step in steps for line in _lines(step, room)] or [write([])]
     if equation["unit"]:
         lines[-1] += as_text(_BEFORE_UNIT + equation["unit"])
-    lines[-1] = tagged(lines[-1], f"({equation['number']})")
+    numbers = [write([]) for _ in lines]
+    numbers[-1] = tagged("", f"({equation['number']})")
     name = as_text(left.source) if left.fault else write(left.tokens)
-    rows = rf"\\ {write([])}&".join(lines)
-    return rf"\begin{{array}}{{rl}}{name}&{rows}\end{{array}}"
+    rows = rf"\\ {write([])}&".join(f"{line}&{number}" for line, number in zip(lines, numbers, strict=True))
+    return rf"\begin{{array}}{{llr}}{name}&{rows}\end{{array}}"
 
 
 def _lines(step: Formula, room: int) -> list[str]:

@@ -16,6 +16,7 @@ from mdrm_nb.files import read_bytes
 from mdrm_nb.report.pandoc import run_pandoc
 
 _MOST_BYTES = 100_000_000
+_CONTENT = {"image", "hyperlink", "chart", "oleObject", "package", "comments"}
 _A4, _MARGIN = (Mm(210), Mm(297)), Mm(20)
 
 
@@ -41,6 +42,7 @@ def read_reference(path: Path | None) -> Reference:
     else:
         with located(str(path)):
             document = _open(read_bytes(path, _MOST_BYTES))
+    _empty(document)
     _add_styles(document.styles.element, replace=path is None)
     section: Any = document.sections[-1]
     if not (section.page_width and section.page_height):
@@ -73,6 +75,14 @@ def _open(data: bytes) -> Any:
     if not document.sections:
         document.element.body.get_or_add_sectPr()
     return document
+
+
+def _empty(document: Any) -> None:
+    """Pandoc would carry the pictures of an earlier report's text, unseen, into the new file."""
+    document.element.body.clear_content()
+    for key, relation in list(document.part.rels.items()):
+        if relation.reltype.rpartition("/")[2] in _CONTENT:
+            del document.part.rels[key]
 
 
 def _add_styles(styles: Any, replace: bool) -> None:
