@@ -83,6 +83,9 @@ def title_of(items: list[Item]) -> str:
     for item in items:
         if item["kind"] == "heading":
             return str(item["text"])
-        if item["kind"] == "markdown" and (found := re.search(r"(?m)^# +(.+)", item["text"])):
+        if "tree" in item:
+            if item.get("title"):
+                return str(item["title"])
+        elif item["kind"] == "markdown" and (found := re.search(r"(?m)^# +(.+)", item["text"])):
             return found[1]
     return "Report"

@@ -11,6 +11,7 @@ from typing import Any
 from jinja2 import TemplateError
 from nbconvert.exporters import TemplateExporter
 from traitlets import Bool, Unicode
+from traitlets.config import Config
 
 from mdrm_nb.display import table_writers
 from mdrm_nb.display.plain_maths import plain
@@ -45,7 +46,8 @@ class _Exporter(TemplateExporter):
 
     def __init__(self, **options: Any) -> None:
         options.setdefault("template_file", self._main)
-        options.setdefault("default_preprocessors", [])
+        executes = Config(options.get("config") or {}).ExecutePreprocessor.get("enabled")
+        options.setdefault("default_preprocessors", ["nbconvert.preprocessors.ExecutePreprocessor"] if executes else [])
         super().__init__(**options)
         self.extra_template_paths = [
             str(folder) for folder in (self.own_templates, *self.extra_template_paths, shipped("templates")) if folder
@@ -68,11 +70,11 @@ class _Exporter(TemplateExporter):
         resources["report"] = {
             "items": [*self._own("cover.md"), *items, *self._own("closing.md")],
             "logo": self._logo(),
-            "title": content.title_of(items),
             "calculation": content.is_calculation(notebook),
             "stamp": " · ".join(stamp + [f"study {facts[key]}" for key in ("Study hash",) if key in facts]),
         }
         self._manuscript.read(resources["report"]["items"])
+        resources["report"]["title"] = content.title_of(items)
         written = self._write(notebook, resources)
         resources["warnings"] = omissions.warnings
         if self.logs_warnings:

@@ -144,6 +144,7 @@ def _pipe() -> tuple[Any, Any]:
 
 class _Forking(LocalProvisioner):
     kernels: ForkedKernels
+    process: Any
 
     async def launch_kernel(self, cmd: list[str], **options: Any) -> Any:
         pid = self.kernels.fork(cmd[len(_LAUNCHER) :], options["env"], options["cwd"])

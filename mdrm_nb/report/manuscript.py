@@ -1,5 +1,6 @@
 """A report's items, with their prose, pictures and formulas read once for whichever format lays them out."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -52,12 +53,16 @@ class Manuscript:
         return self.pictures[int(str(image["data-picture"]))]
 
     def _read_prose(self, item: Item) -> None:
-        tree = read_html(item.get("as_html", item["text"]), bool(item.get("is_html")), item["place"], self.omissions)
+        is_html = bool(item.get("is_html"))
+        tree = read_html(item["text"] if is_html else item["as_html"], is_html, item["place"], self.omissions)
         for image in tree.find_all("img"):
             self._find_picture(image, item)
         for code in tree.select("pre.mermaid"):
             mark = self.omissions.mark(item["place"], "a Mermaid diagram", "Save it as a picture, and show that.")
             code.insert_before(parse(f"<p>{mark}</p>"))
+        if heading := tree.find("h1"):
+            # A page's header and a window's title have no maths.
+            item["title"] = " ".join(re.sub(r"[$\\{}]", "", heading.get_text()).split())
         for text in tree.find_all(string=True):
             if ("$" in text or "\\" in text) and not any(map(_shuts_out_maths, text.parents)):
                 text.replace_with(*(self._node(piece, tree, item["place"]) for piece in split_maths(str(text))))

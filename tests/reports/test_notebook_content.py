@@ -96,7 +96,7 @@ def test_no_picture_is_lost(every_kind):
 def test_what_needs_a_browser_or_the_network_is_marked(export, suffix):
     data, warnings = export(
         suffix,
-        '![Logo](https://example.org/logo.png) <script>alert(1)</script>'
+        "![Logo](https://example.org/logo.png) <script>alert(1)</script>"
         '<a href="javascript:alert(1)" onclick="x">a</a>',
         {"text/html": '<iframe src="https://example.org/map"></iframe>', "text/plain": "<IFrame at 0x1f>"},
         {"text/html": '<style>@import "https://example.org/a.css";p{background:url(//example.org)}</style><p>Kept'},
@@ -115,8 +115,7 @@ def test_what_needs_a_browser_or_the_network_is_marked(export, suffix):
 
 def test_a_table_with_spans_short_rows_and_open_tags(export):
     table = (
-        "<table><tr><th colspan=2>ab<th>c<tr><td rowspan=2>1<td style='background:#ff0'>2"
-    table += "<tr><td>3<td>4<td>5</table>"
+        "<table><tr><th colspan=2>ab<th>c<tr><td rowspan=2>1<td style='background:#ff0'>2<tr><td>3<td>4<td>5</table>"
     )
     word, warnings = export(".docx", table)
     rows = word_part(word).findall(".//w:tr", WORD)
@@ -126,6 +125,12 @@ def test_a_table_with_spans_short_rows_and_open_tags(export):
         ["", "3", "4", "5"],
     ]
     assert "ffff00" in rows[1].find("w:tc[2]/w:tcPr/w:shd", WORD).attrib.values() and warnings == []
+
+
+def test_a_table_that_frames_a_picture_keeps_its_last_row(export, tmp_path):
+    (tmp_path / "sketch.svg").write_text(SKETCH)
+    word, _ = export(".docx", "|![](sketch.svg)|\n|:-:|\n|*The span*|")
+    assert [words_in(row) for row in word_part(word).iterfind(".//w:tr", WORD)] == ["", "The span"]
 
 
 def test_a_wide_table_repeats_its_labels_and_stays_on_the_page(export):
@@ -157,9 +162,7 @@ def test_a_picture_is_known_by_its_content_and_stands_upright():
 
 
 def test_a_drawing_in_html_is_a_picture(export):
-    drawing = (
-        'Before <svg viewBox="0 0 99 20" width="99"><svg><text y="15">Inner&nbsp;label</text></svg></svg> after'
-    )
+    drawing = 'Before <svg viewBox="0 0 99 20" width="99"><svg><text y="15">Inner&nbsp;label</text></svg></svg> after'
     pdf, warnings = export(".pdf", {"text/html": drawing})
     assert all(words in pdf_text(pdf)[0] for words in ("Before", "Inner label", "after")) and warnings == []
 

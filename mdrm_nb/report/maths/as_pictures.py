@@ -42,7 +42,8 @@ class MathsPictures:
             if kind == "inline":
                 # An inline formula's second page stops at the baseline, which gives its depth.
                 look += f";vertical-align:{(svg_size(next(pictures))[1] - height) / _POINTS_AN_EM:.3f}em"
-            image = f'<img class="maths {kind}" style="{look}" alt="{escape(words.strip())}" src="{data_address(picture, "svg")}">'
+            source = data_address(picture, "svg")
+            image = f'<img class="maths {kind}" style="{look}" alt="{escape(words.strip())}" src="{source}">'
             images.append(_tagged(image, kind, tag))
         return _SLOT.sub(lambda slot: images[int(slot[1])] if int(slot[1]) < len(images) else slot[0], page)
 

@@ -82,7 +82,7 @@ class Formulas:
         for (formula, _), mathml in zip(rewritten, converted, strict=True):
             with _noting_fault(formula):
                 if mathml.complaints:
-                    unexpected = re.search(r"unexpected (?:control sequence )?(.*)", mathml.complaints[0])
+                    unexpected = re.search(r"unexpected (?:control sequence (?=\\)|(?='))(.*)", mathml.complaints[0])
                     raise Unreadable(f"{unexpected[1] if unexpected else 'it'} is not understood")
                 formula.typst = typst_maths(mathml.text)
 

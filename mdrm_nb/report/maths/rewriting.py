@@ -129,6 +129,8 @@ class Rewriter:
             return self._array(inside.word(), inside.rest())
         if name in ("alignat", "alignedat"):
             inside.argument()
+        if not (name in _ALIGNED | _CENTRED | {"eqnarray"} or name.endswith(("matrix", "cases"))):
+            raise Unreadable(f"the environment {name} is not understood")
         name = "aligned" if name in _ALIGNED else "gathered" if name in _CENTRED else name
         return self._table(name, inside.rest())
 

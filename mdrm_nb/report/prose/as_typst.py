@@ -9,7 +9,7 @@ from mdrm_nb.report import pandoc
 from mdrm_nb.report.manuscript import Manuscript
 from mdrm_nb.report.outputs import Item
 from mdrm_nb.report.page_tables import PAGE_WIDTH
-from mdrm_nb.report.prose.paged import Node, attributes_of, read_pages, table_cells, transformed
+from mdrm_nb.report.prose.paged import Node, as_paragraphs, attributes_of, read_pages, table_cells, transformed
 from mdrm_nb.report.typst_source import string
 
 # A word as long as this would run off the page.
@@ -34,7 +34,7 @@ class _Writer:
     store: Callable[[bytes, str], str]
 
     def change(self, node: Node) -> list[Node]:
-        match node["t"], node.get("c"):
+        match node["t"], node.get("c", []):
             case "Str", text:
                 return [_inline(f"#({string(_LONG_WORD.sub(lambda word: word[0] + chr(0x200B), text))});")]
             case "Code", [_, text]:
@@ -57,7 +57,7 @@ class _Writer:
                 file = self.store(picture.data, picture.suffix)
                 return [_inline(f"#sized-picture({string(file)}, {given['points']}pt);")]
             case "Figure", [_, [_, caption], blocks]:
-                return _enclosed("#align(center)", [*blocks, *caption])
+                return _enclosed("#align(center)", as_paragraphs([*blocks, *caption]))
             case "Table", _:
                 return _table(node)
         return [node]
@@ -77,7 +77,7 @@ class _Writer:
 
 
 def _division(given: dict[str, str], blocks: list[Node]) -> list[Node]:
-    blocks = [{**block, "t": "Para"} if block["t"] == "Plain" else block for block in blocks]
+    blocks = as_paragraphs(blocks)
     if "align" in given:
         blocks = _enclosed(f"#align({given['align']})", blocks)
     if "fill" in given:
@@ -86,12 +86,13 @@ def _division(given: dict[str, str], blocks: list[Node]) -> list[Node]:
 
 
 def _table(table: Node) -> list[Node]:
-    attr, (_, caption), *rest = table["c"]
+    attr, (_, caption), columns, *rest = table["c"]
     widths = "".join(f"{width}pt, " for width in attributes_of(attr)["widths"].split())
     for cell in table_cells(table):
         fill = attributes_of(cell[0]).get("fill")
         cell[0] = ["", [], [["typst:fill", f'rgb("{fill}")']] if fill else []]
-    bare = {"t": "Table", "c": [["", ["typst:no-figure"], []], [None, []], *rest]}
+    unsized = [[alignment, {"t": "ColWidthDefault"}] for alignment, _ in columns]
+    bare = {"t": "Table", "c": [["", ["typst:no-figure"], []], [None, []], unsized, *rest]}
     # The style's own `prose-table` takes the place of Typst's.
     start = _block(f"#let styled-table = prose-table.with(({widths}))")
     title = _enclosed("#table-title", caption) if caption else []

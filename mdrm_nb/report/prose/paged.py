@@ -92,6 +92,11 @@ def attributes_of(attr: list[Any]) -> dict[str, str]:
     return {key.removeprefix("data-"): value for key, value in attr[2]}
 
 
+def as_paragraphs(blocks: list[Node]) -> list[Node]:
+    """Loose text would run on into the next block, and would take no style."""
+    return [{**block, "t": "Para"} if block["t"] == "Plain" else block for block in blocks]
+
+
 def table_cells(table: Node) -> Iterator[list[Any]]:
     """Each is its attributes, alignment, two spans and blocks."""
     *_, head, bodies, foot = table["c"]
@@ -196,8 +201,8 @@ def _link_anchors(trees: list[BeautifulSoup]) -> None:
     labels: dict[str, str] = {}
     for link in (link for tree in trees for link in tree.find_all("a")):
         address = str(link.get("href", ""))
-        name = unquote(address[1:]) if address.startswith("#") else None
-        if name in targets and name is not None:
+        name = unquote(address[1:])
+        if address.startswith("#") and name in targets:
             link["href"] = "#" + labels.setdefault(name, f"anchor{len(labels)}")
         elif not re.match(r"(?i)https?://|mailto:", address):
             link.name = "span"

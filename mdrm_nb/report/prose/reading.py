@@ -46,7 +46,7 @@ _OUTPUT_TABLES = "<style>td,th{text-align:right}</style>"
 
 def markdown_as_html(texts: Sequence[str]) -> list[str]:
     hidden = [hide_maths(text) for text in texts]
-    converted = pandoc.convert_each([text for text, _ in hidden], _MARKDOWN, "html")
+    converted = pandoc.convert_each([f"{text}\n" for text, _ in hidden], _MARKDOWN, "html")
     pages = [restore_maths(html.text, formulas) for html, (_, formulas) in zip(converted, hidden, strict=True)]
     # JupyterLab neither runs a Markdown cell's scripts nor applies its style sheets.
     return [re.sub(r"(?is)<(script|style)\b.*?</\1\s*>", "", page) for page in pages]

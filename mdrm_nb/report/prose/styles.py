@@ -50,6 +50,8 @@ def style_of(element: Tag) -> dict[str, str]:
     style = {name: str(element[attribute]) for attribute, name in older.items() if element.has_attr(attribute)}
     if element.name == "center":
         style["text-align"] = "center"
+    elif element.name == "mark":
+        style["background"] = "yellow"
     return {name: value.lower() for name, value in (style | _declarations(str(element.get("style", "")))).items()}
 
 

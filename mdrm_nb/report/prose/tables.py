@@ -12,6 +12,7 @@ from mdrm_nb.report.page_tables import PADDING, breakable, least_width, share_co
 _MOST_SPANNED = 1000
 # The most of the page that the labels of rows may take if they are to be repeated.
 _KEYS_SHARE = 0.5
+_MAKER = BeautifulSoup("", "html.parser")
 # The least and the natural width of the formulas and pictures in an element.
 Extras = Callable[[Tag], tuple[float, float]]
 
@@ -42,6 +43,8 @@ def fit_table(table: Tag, room: float, extras: Extras) -> None:
         part = _part(cells, len(rows), heads, widths)
         if index or isinstance(caption, Tag):
             part.insert(0, _caption(caption if isinstance(caption, Tag) else None, is_continued=index > 0))
+        if table.find_parent("table"):
+            part["data-nested"] = "yes"
         parts.append(part)
     table.replace_with(*parts)
 
@@ -123,6 +126,3 @@ def _caption(given: Tag | None, is_continued: bool) -> Tag:
 
 def _new(name: str) -> Tag:
     return _MAKER.new_tag(name)
-
-
-_MAKER = BeautifulSoup("", "html.parser")

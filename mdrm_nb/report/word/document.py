@@ -10,7 +10,7 @@ from mdrm_nb.report import pandoc
 from mdrm_nb.report.manuscript import Manuscript
 from mdrm_nb.report.outputs import Item
 from mdrm_nb.report.pictures import data_address
-from mdrm_nb.report.prose.paged import Node, attributes_of, read_pages, table_cells, transformed
+from mdrm_nb.report.prose.paged import Node, as_paragraphs, attributes_of, read_pages, table_cells, transformed
 from mdrm_nb.report.prose.reading import parse
 from mdrm_nb.report.word.blocks import PAGE_BREAK, block_html, logo_html
 from mdrm_nb.report.word.equations import tagged
@@ -53,7 +53,7 @@ class _Writer:
     room: float
 
     def change(self, node: Node) -> list[Node]:
-        match node["t"], node.get("c"):
+        match node["t"], node.get("c", []):
             case "Str", text if "\u200b" in text:
                 # Word breaks a long word itself, and what is copied from it should hold nothing unseen.
                 return [{"t": "Str", "c": text.replace("\u200b", "")}]
@@ -94,19 +94,21 @@ class _Writer:
         return inlines
 
     def _table(self, table: Node) -> list[Node]:
-        widths = [float(width) for width in attributes_of(table["c"][0])["widths"].split()]
-        whole = max(self.room / _TABLE_SCALE, sum(widths))
+        given = attributes_of(table["c"][0])
+        widths = [float(width) for width in given["widths"].split()]
+        # Word's widths are shares of the page, or of the cell that holds the table.
+        whole = sum(widths) if "nested" in given else max(self.room / _TABLE_SCALE, sum(widths))
         table["c"][2] = [[{"t": "AlignDefault"}, {"t": "ColWidth", "c": width / whole}] for width in widths]
         for cell in table_cells(table):
             fill = attributes_of(cell[0]).get("fill")
             start = [{"t": "RawBlock", "c": ["openxml", request("cell-fill", fill)]}] if fill else []
-            blocks = _paragraphs(cell[4]) or [{"t": "Para", "c": [{"t": "Str", "c": ""}]}]
+            blocks = as_paragraphs(cell[4]) or [{"t": "Para", "c": [{"t": "Str", "c": ""}]}]
             cell[4] = [*start, _styled("Table Text", blocks)]
         return [table]
 
 
 def _division(given: dict[str, str], blocks: list[Node]) -> list[Node]:
-    blocks = _paragraphs(blocks)
+    blocks = as_paragraphs(blocks)
     if "custom-style" in given:
         return [_styled(given["custom-style"], blocks)]
     for look in given.keys() & {"align", "fill", "sticky"}:
@@ -115,10 +117,6 @@ def _division(given: dict[str, str], blocks: list[Node]) -> list[Node]:
         )
         blocks = [start, *blocks, end]
     return blocks
-
-
-def _paragraphs(blocks: list[Node]) -> list[Node]:
-    return [{**block, "t": "Para"} if block["t"] == "Plain" else block for block in blocks]
 
 
 def _styled(style: str, blocks: list[Node]) -> Node:

@@ -65,7 +65,7 @@ def _grant(comment: Any, document: Any) -> None:
                 _shade(paragraph, "p", value)
         case "align":
             for paragraph in _reached(comment, "w:p"):
-                Paragraph(paragraph, document).alignment = WD_ALIGN_PARAGRAPH[value.upper()]
+                Paragraph(paragraph, document).alignment = WD_ALIGN_PARAGRAPH.from_xml(value)
         case "sticky":
             for paragraph in _reached(comment, "w:p"):
                 Paragraph(paragraph, document).paragraph_format.keep_with_next = True
