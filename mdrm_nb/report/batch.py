@@ -19,7 +19,7 @@ from mdrm_nb.display.table import Cell, Table, significant
 from mdrm_nb.errors import MdrmError, listed
 from mdrm_nb.files import make_folder, write_whole
 from mdrm_nb.report.build import Job, study_warnings
-from mdrm_nb.report.kernels import batch_kernels
+from mdrm_nb.report.kernels import Kernels, batch_kernels
 from mdrm_nb.runs.options import read_run_options
 
 if TYPE_CHECKING:
@@ -58,24 +58,17 @@ def write_batch(job: Job, cases: Path, folder: Path, suffix: str, announce: Call
         make_folder(folder)
         rows = _cases(sheet, suffix)
         at_once, shared = _share_jobs(replace(job, kernels=kernels), sheet)
-        started, speaking = count(1), threading.Lock()
-
-        def make(case: _Case) -> None:
-            with speaking:
-                announce(f"[{next(started)}/{len(rows)}] {case.name}")
+        maker = _Maker(shared, kernels, sheet, cases, folder, threading.Semaphore(at_once))
+        # While some rows run, as many others are laid out.
+        with ThreadPoolExecutor(2 * at_once) as threads:
             try:
-                parameters = {**job.parameters, **sheet.parameters(case.line, case.row)}
-                _write_case(replace(shared, parameters=parameters, case=case.name), case, folder / case.file)
-            except MdrmError as error:
-                if not kernels.is_called_off:
-                    case.fault = f"{cases}: row {case.line}: {error}"
-                    # An earlier batch's report must not pass for this row's.
-                    with suppress(OSError):
-                        (folder / case.file).replace((folder / case.file).with_suffix(f".outdated{suffix}"))
-
-        with ThreadPoolExecutor(at_once) as threads:
-            try:
-                list(threads.map(make, rows))
+                begun = []
+                for number, case in enumerate(rows, 1):
+                    maker.wait_for_turn()
+                    announce(f"[{number}/{len(rows)}] {case.name}")
+                    begun.append(threads.submit(maker.make, case))
+                for making in begun:
+                    making.result()
             except BaseException:
                 kernels.call_off()
                 raise
@@ -111,13 +104,45 @@ def _share_jobs(job: Job, sheet: CaseSheet) -> tuple[int, Job]:
     return at_once, replace(job, run_options=options, progress=job.progress and at_once == 1)
 
 
-def _write_case(job: Job, case: _Case, path: Path) -> None:
-    notebook = job.execute()
-    data, warnings = job.export(notebook, path.suffix)
-    write_whole(path, data)
-    record, of_study = _record(notebook), study_warnings(notebook)
-    case.results = _headline(record) if record else {}
-    case.omissions = [warning for warning in warnings if warning not in of_study]
+@dataclass(frozen=True)
+class _Maker:
+    """A row holds one of the `turns` until its notebook has run."""
+
+    job: Job
+    kernels: Kernels
+    sheet: CaseSheet
+    sheet_file: Path
+    folder: Path
+    turns: threading.Semaphore
+
+    def wait_for_turn(self) -> None:
+        # On Windows, Ctrl-C cannot break a wait that has no limit.
+        while not self.turns.acquire(timeout=1):
+            pass
+
+    def make(self, case: _Case) -> None:
+        path = self.folder / case.file
+        try:
+            notebook = self._execute(case)
+            data, warnings = self.job.export(notebook, path.suffix)
+            write_whole(path, data)
+        except MdrmError as error:
+            if not self.kernels.is_called_off:
+                case.fault = f"{self.sheet_file}: row {case.line}: {error}"
+                # An earlier batch's report must not pass for this row's.
+                with suppress(OSError):
+                    path.replace(path.with_suffix(f".outdated{path.suffix}"))
+        else:
+            record, of_study = _record(notebook), study_warnings(notebook)
+            case.results = _headline(record) if record else {}
+            case.omissions = [warning for warning in warnings if warning not in of_study]
+
+    def _execute(self, case: _Case) -> Any:
+        try:
+            parameters = {**self.job.parameters, **self.sheet.parameters(case.line, case.row)}
+            return replace(self.job, parameters=parameters, case=case.name).execute()
+        finally:
+            self.turns.release()
 
 
 def _omissions(cases: list[_Case]) -> list[str]:

@@ -1,6 +1,6 @@
 -- Converts a JSON list of texts, each on its own, for the price of one start of pandoc.
 local from, to = arg[1], arg[2]
-local options = { wrap_text = "none", html_math_method = "mathml", highlight_method = "none" }
+local options = pandoc.WriterOptions { wrap_text = "none", html_math_method = "mathml", highlight_method = "none" }
 
 local function read(text)
   if from == "DisplayMath" or from == "InlineMath" then
