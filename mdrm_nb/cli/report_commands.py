@@ -28,7 +28,9 @@ def report(study: str, output: Path, template: Path | None, solutions: bool, no_
 
     with plain_errors(study):
         changes, how = options.changes(flags), options.run_options(flags)
-        warnings = write_report(study, output, changes, template=template, solutions=solutions, code=not no_input, **how)
+        warnings = write_report(
+            study, output, changes, template=template, solutions=solutions, code=not no_input, **how
+        )
     for warning in warnings:
         say(f"Warning: {warning}")
     click.echo(f"Wrote {output}")

@@ -101,7 +101,7 @@ def _share_jobs(job: Job, sheet: CaseSheet) -> tuple[int, Job]:
     options = {key: value for key, value in job.run_options.items() if key != "jobs"}
     if jobs // at_once > 1 and not job.is_notebook:
         options["jobs"] = jobs // at_once
-    return at_once, replace(job, run_options=options, progress=job.progress and at_once == 1)
+    return at_once, replace(job, run_options=options)
 
 
 @dataclass(frozen=True)

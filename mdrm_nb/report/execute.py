@@ -26,6 +26,8 @@ _OUR_ERRORS = {kind.__name__: kind for kind in (InputError, AnalysisError)}
 _QUIET_SECONDS = 3
 _SILENCE = logging.NullHandler()
 _SILENT_LOG = logging.Logger("kernel client", logging.CRITICAL)
+# IPython's advice after `sys.exit()`, which would mislead here.
+_HOW_TO_EXIT = "To exit: use 'exit'"
 _ENDS_EARLY = "ends the notebook early, so the report would not be whole. Take the exit out."
 
 
@@ -148,7 +150,8 @@ class _Client(NotebookClient):
             raise AnalysisError(f"{self.place} {_ENDS_EARLY}")
 
     def process_message(self, msg: dict[str, Any], cell: Any, cell_index: int) -> Any:
-        if self._passes_stderr_on and msg["msg_type"] == "stream" and msg["content"]["name"] == "stderr":
+        is_stderr = msg["msg_type"] == "stream" and msg["content"]["name"] == "stderr"
+        if self._passes_stderr_on and is_stderr and _HOW_TO_EXIT not in msg["content"]["text"]:
             sys.stderr.write(msg["content"]["text"])
             sys.stderr.flush()
         return super().process_message(msg, cell, cell_index)

@@ -15,19 +15,19 @@ from traitlets.config import Config
 
 from mdrm_nb.display import table_writers
 from mdrm_nb.display.plain_maths import plain
-from mdrm_nb.errors import InputError, located
+from mdrm_nb.errors import InputError, listed, located
 from mdrm_nb.files import decode, shipped
 from mdrm_nb.report import content, typst_source
 from mdrm_nb.report.manuscript import Manuscript
 from mdrm_nb.report.maths.as_pictures import MathsPictures
 from mdrm_nb.report.maths.formulas import Formula
-from mdrm_nb.report.omissions import Omissions
+from mdrm_nb.report.omissions import Omissions, cell_places
 from mdrm_nb.report.outputs import Item
 from mdrm_nb.report.page_tables import fit_to_page
 from mdrm_nb.report.pictures import MIMES, NoPicture, data_address, read_picture
 from mdrm_nb.report.prose.as_html import as_html, coloured
 from mdrm_nb.report.prose.as_typst import as_typst
-from mdrm_nb.report.typesetter import compile_typst, drawn_text, glyph_warnings
+from mdrm_nb.report.typesetter import compile_typst, drawn_text, missing_characters
 from mdrm_nb.version import __version__
 
 # A user's style may be older than ours, or set only a part, so ours supplies whatever it lacks.
@@ -61,7 +61,7 @@ class _Exporter(TemplateExporter):
         self, nb: Any, resources: dict[str, Any] | None = None, **_: Any
     ) -> tuple[Any, dict[str, Any]]:
         notebook, resources = self._preprocess(nb, self._init_resources(resources))
-        omissions = Omissions()
+        omissions = Omissions(cell_places(notebook))
         self._manuscript = Manuscript(Path(resources["metadata"].get("path") or "."), omissions)
         shows_code = not (self.exclude_input or self.exclude_code_cell)
         items = content.notebook_items(notebook, self.solutions, shows_code, omissions)
@@ -114,6 +114,11 @@ class _Exporter(TemplateExporter):
             raise InputError(f"{path}: the logo cannot be shown. {reason}") from None
         return logo.data, logo.suffix
 
+    def _check_fonts(self, text: str, place: str) -> None:
+        if missing := missing_characters(text):
+            words = f"no installed font has {listed(missing, 8)}, so boxes stand there. Install one."
+            self._manuscript.omissions.warn(place, words)
+
     def _style(self) -> dict[str, bytes]:
         own = self.environment.loader.get_source(self.environment, "style.typ")[0]
         return {"style.typ": (_STANDARD_FIRST + own.lstrip("\ufeff")).encode()}
@@ -150,7 +155,7 @@ class HtmlExporter(_Exporter):
     def _write(self, notebook: Any, resources: dict[str, Any]) -> str:
         self._maths = MathsPictures()
         page = self._render(notebook, resources)
-        self._manuscript.omissions.warnings += glyph_warnings(self._maths.source, "a formula")
+        self._check_fonts(self._maths.source, "the formulas")
         return self._maths.fill(page, self._style())
 
     def _prose(self, item: Item) -> str:
@@ -183,7 +188,7 @@ class PdfExporter(_Exporter):
         self._files: dict[str, bytes] = {}
         self._add_typst([item for item in resources["report"]["items"] if "tree" in item])
         source = self._render(notebook, resources)
-        self._manuscript.omissions.warnings += glyph_warnings(source + drawn_text(self._files), "the PDF")
+        self._check_fonts(source + drawn_text(self._files), "the PDF")
         return bytes(compile_typst(source, self._files | self._style(), "pdf"))
 
     def _store(self, data: bytes, suffix: str) -> str:

@@ -1,5 +1,6 @@
 """What a report cannot show: a mark in its place, and a warning that says where."""
 
+from collections.abc import Iterable
 from html import escape
 from typing import Any
 
@@ -8,12 +9,17 @@ MARK_CLASS = "not-shown"
 
 
 class Omissions:
-    def __init__(self) -> None:
-        self.warnings: list[str] = []
+    """Gives its warnings once each, in the order of `places`."""
+
+    def __init__(self, places: Iterable[str] = ()) -> None:
+        self._by_place: dict[str, list[str]] = {place: [] for place in places}
+
+    @property
+    def warnings(self) -> list[str]:
+        return [f"{place}: {words}" for place, said in self._by_place.items() for words in dict.fromkeys(said)]
 
     def warn(self, place: str, words: str) -> None:
-        if (warning := f"{place}: {words}") not in self.warnings:
-            self.warnings.append(warning)
+        self._by_place.setdefault(place, []).append(words)
 
     def mark(self, place: str, what: str, mend: str) -> str:
         """Warns, and returns the HTML that stands in for `what`."""

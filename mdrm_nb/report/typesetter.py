@@ -12,7 +12,7 @@ from typing import Any
 import typst
 from fontTools.ttLib import TTFont, TTLibError
 
-from mdrm_nb.errors import AnalysisError, listed
+from mdrm_nb.errors import AnalysisError
 from mdrm_nb.files import shipped
 
 
@@ -48,14 +48,12 @@ def svg_size(page: bytes) -> tuple[float, float]:
     return float(width), float(height)
 
 
-def glyph_warnings(text: str, shown_in: str) -> list[str]:
+def missing_characters(text: str) -> list[str]:
     missing = _outside_dejavu(text)
     for font in _fonts(include_system=True).fonts() if missing else []:
         if missing and font.path and "LastResort" not in font.path:
             missing -= _characters(font.path, font.index)
-    if not missing:
-        return []
-    return [f"No installed font has {listed(sorted(missing), 8)}, so {shown_in} shows boxes there. Install one."]
+    return sorted(missing)
 
 
 @cache

@@ -48,7 +48,7 @@ def test_the_specimen_of_pictures(specimen):
     html, warnings = specimen("pictures", ".html")
     page = Page(html.decode())
     assert [address[:18] for address in page.addresses] == ["data:image/svg+xml"] and "load is 2" in page.text
-    assert page.text.count("[Not shown") == 2 and sorted(warning[:6] for warning in warnings) == ["cell 2", "cell 4"]
+    assert page.text.count("[Not shown") == 2 and [warning[:6] for warning in warnings] == ["cell 2", "cell 4"]
 
 
 def test_the_specimen_that_exits_early(specimen):
@@ -107,7 +107,7 @@ def test_what_needs_a_browser_or_the_network_is_marked(export, suffix):
     )
     text = text_of(data, suffix)
     assert text.count("[Not shown") == 6 and "Kept" in text and "alert" not in text
-    assert sorted(warning[5] for warning in warnings) == list("124567")
+    assert [warning[5] for warning in warnings] == list("124567")
     assert not re.search(
         rb"<script|<iframe|javascript:|onclick|url\(|@import|src=.http", data if suffix == ".html" else b""
     )
