@@ -5,7 +5,18 @@ import os
 import platform
 import sys
 
-PARTS = ("fit", "accuracy", "random_tails", "indices", "scaling", "simulation", "workers", "waiting", "slider")
+PARTS = (
+    "fit",
+    "accuracy",
+    "random_tails",
+    "indices",
+    "scaling",
+    "simulation",
+    "workers",
+    "waiting",
+    "reports",
+    "slider",
+)
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

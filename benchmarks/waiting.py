@@ -7,14 +7,7 @@ import venv
 from functools import partial
 from pathlib import Path
 
-import nbformat
 from measure import interleaved, python, show
-
-_CELL = "import scipy.stats\nimport matplotlib.pyplot as plt\nplt.plot([0, 1]);"
-_STOCK = """\
-import nbconvert, papermill
-notebook = papermill.execute_notebook("one.ipynb", None, kernel_name="python3", language="python", progress_bar=False)
-open("one.html", "w", encoding="utf-8").write(nbconvert.HTMLExporter().from_notebook_node(notebook)[0])"""
 
 
 def _plain_install(folder: Path) -> Path:
@@ -27,14 +20,11 @@ def _plain_install(folder: Path) -> Path:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(_CELL)]), Path(folder, "one.ipynb"))
         ours = ["-m", "mdrm_nb"]
         commands = [
             [*ours, "--help"],
             [*ours, "analyze", "punching-shear"],
             ["-c", "import scipy.stats"],
-            *([*ours, "report", "punching-shear", "-o", f"report.{kind}"] for kind in ("html", "pdf")),
-            ["-c", _STOCK],
         ]
         times = interleaved([partial(python, *words, cwd=folder) for words in commands], 7)
         run = partial(subprocess.run, capture_output=True, check=True, cwd=folder)
@@ -42,12 +32,10 @@ def main() -> None:
         beam, slab = interleaved(
             [partial(run, [installed, "analyze", name]) for name in ("beam-vlasov", "punching-shear")], 7
         )
-    helped, analysed, imported, html, pdf, stock = times
+    helped, analysed, imported = times
     rows = [
         ["`mdrm-nb --help`", f"{helped:.2f} s", "", ""],
         ["`analyze punching-shear`", f"{analysed:.2f} s", "`import scipy.stats`", f"{analysed / imported:.2f}"],
         ["`analyze beam-vlasov`, installed", f"{beam:.2f} s", "`analyze punching-shear`", f"{beam / slab:.2f}"],
-        ["HTML report", f"{html:.1f} s", "Stock papermill and nbconvert", f"{html / stock:.2f}"],
-        ["PDF report", f"{pdf:.1f} s", "The same, to HTML", f"{pdf / stock:.2f}"],
     ]
     show("Waiting", ["Command", "Time", "Against", "Ratio"], rows)

@@ -20,13 +20,16 @@ def build_site(source: Path, target: Path, solutions: bool, announce: Callable[[
     make_folder(target)
     titles = [content.title_of(content.notebook_items(read_notebook(path))) for path in paths]
     addresses = [path.with_suffix(".html").name for path in paths]
-    exporter, pages = HtmlExporter(solutions=solutions, linked=True), []
+    exporter, pages = HtmlExporter(solutions=solutions, linked=True, logs_warnings=False), []
     for index, path in enumerate(paths):
         announce(f"[{index + 1}/{len(paths)}] {path.name}")
         neighbours = [(f"← {titles[index - 1]}", addresses[index - 1]), ("Contents", addresses[0])] if index else []
         neighbours += [(f"{titles[index + 1]} →", addresses[index + 1])] if index + 1 < len(paths) else []
         resources = {"metadata": {"path": str(source)}, "neighbours": neighbours}
-        pages.append(exporter.from_notebook_node(Job(path, progress=False).execute(), resources)[0])
+        page, resources = exporter.from_notebook_node(Job(path, progress=False).execute(), resources)
+        pages.append(page)
+        for warning in resources["warnings"]:
+            announce(f"Warning: {path.name}: {warning}")
     for address, page in zip(addresses, pages, strict=True):
         write_whole(target / address, page.encode())
     return target / addresses[0]

@@ -89,14 +89,19 @@ class Picture(Block):
 
     def _drawn(self, font_type: str) -> str:
         from matplotlib import rc_context
+        from matplotlib.backends.backend_svg import FigureCanvasSVG
         from matplotlib.figure import Figure
+
+        from mdrm_nb.display.log_labels import use_plain_powers
 
         buffer = io.StringIO()
         # A fixed salt and no date make the same picture the same bytes.
         with rc_context({"svg.hashsalt": "mdrm-nb", "svg.fonttype": font_type, "font.size": 9}):
             figure = Figure(figsize=self.size, layout="constrained", facecolor="white")
             self.draw(figure.add_subplot())
-            figure.savefig(buffer, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+            use_plain_powers(figure)
+            # `savefig` would draw it twice, and drawing is most of a report's time.
+            FigureCanvasSVG(figure).print_svg(buffer, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
         return buffer.getvalue()
 
     def as_html(self) -> str:

@@ -32,7 +32,7 @@ def _warm_up(for_studies: bool) -> None:
     if for_studies:
         from mdrm_nb.display.figures import Picture
 
-        # The first figure loads the fonts and builds the parser of its labels.
+        # The first figure loads the fonts and the rest of Matplotlib.
         Picture(lambda ax: ax.semilogy([1e-9, 1]), "").as_data()
     # Collecting these objects would copy their pages into every kernel.
     gc.freeze()

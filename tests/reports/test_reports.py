@@ -10,12 +10,14 @@ import nbformat
 import numpy as np
 import pytest
 from every_kind import SKETCH
+from matplotlib.figure import Figure
 from PIL import Image
 from pypdf import PdfReader
 from readers import Page, pdf_text, word_text
 
 import mdrm_nb as md
 from mdrm_nb.display.blocks import BLOCKS_MIME
+from mdrm_nb.display.log_labels import use_plain_powers
 from mdrm_nb.report import typesetter
 from mdrm_nb.report.build import Job
 from mdrm_nb.report.exporters import PdfExporter
@@ -205,3 +207,11 @@ def test_no_page_of_an_example_is_half_empty(name, kernels, tmp_path, needs):
     # A pixel is a millimetre, and the text runs from 22 to 275.
     lowest = [np.flatnonzero(np.asarray(Image.open(page))[22:275].min(axis=1) < 250)[-1] for page in pages[:-1]]
     assert len(pages) > 5 and min(lowest) > 0.6 * 253
+
+
+def test_a_logarithmic_axis_is_labelled_with_its_powers():
+    ax = Figure().add_subplot(xscale="log", yscale="log", ylim=(1e-12, 10))
+    ax.set_xscale("log", base=2)
+    use_plain_powers(ax.figure)
+    assert [ax.yaxis.get_major_formatter()(value) for value in (1e-12, 1, 10)] == ["10⁻¹²", "10⁰", "10¹"]
+    assert "2^{3}" in ax.xaxis.get_major_formatter()(8)
