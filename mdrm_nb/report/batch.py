@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
 from html import escape
+from importlib import import_module
 from itertools import chain, count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -27,6 +28,13 @@ if TYPE_CHECKING:
     from mdrm_nb.runs.sheets.cells import Row
 
 SUMMARY = "index.html"
+# Threads that import one package together may each get half of it.
+_FOR_THE_ROWS = (
+    "papermill.parameterize",
+    "mdrm_nb.report.exporters",
+    "mdrm_nb.report.word.document",
+    "mdrm_nb.study.study",
+)
 _RESERVED = re.compile(r"index|summary|con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 
 
@@ -52,6 +60,8 @@ def write_batch(job: Job, cases: Path, folder: Path, suffix: str, announce: Call
     with closing(batch_kernels(job.folder, for_studies=not job.is_notebook)) as kernels:
         from mdrm_nb.report.case_sheet import CaseSheet
 
+        for name in _FOR_THE_ROWS:
+            import_module(name)
         sheet = CaseSheet(cases, job)
         for note in sheet.notes:
             announce(note)
