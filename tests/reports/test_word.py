@@ -10,6 +10,7 @@ from docx.shared import Inches, Pt
 from readers import WORD, pdf_text, word_part, word_text, words_in
 
 import mdrm_nb as md
+from mdrm_nb.display.blocks import Equation
 
 
 @pytest.fixture(scope="module")
@@ -93,3 +94,11 @@ def test_libreoffice_reads_every_equation(word, tmp_path, needs):
     subprocess.run([program, profile, "--headless", "--convert-to", "pdf", "slab.docx"], cwd=tmp_path, check=True)
     text = " ".join(pdf_text((tmp_path / "slab.pdf").read_bytes()))
     assert re.search(r"= ?169\.29 kN", text) and "Table 7" in text and "¿" not in text and "∧" not in text
+
+
+def test_a_long_formula_is_broken_into_lines_and_loses_nothing(export):
+    values = [f"{1000 + index}.5" for index in range(30)]
+    equation = Equation("y", rf"\max\left({', '.join(values)}\right)")
+    data, warnings = export(".docx", equation._repr_mimebundle_())
+    lines = [words_in(row) for row in word_part(data).iterfind(".//m:mr", WORD)]
+    assert re.findall(r"\d+\.5", " ".join(lines)) == values and max(map(len, lines)) < 70 and warnings == []
