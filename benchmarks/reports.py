@@ -27,7 +27,8 @@ _SECONDS_BETWEEN_LOOKS = 0.25
 class _Cost(NamedTuple):
     wall: float
     cpu: float
-    megabytes: float
+    peak: float
+    late: float
 
 
 def _processor_seconds() -> float:
@@ -35,21 +36,27 @@ def _processor_seconds() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
+def _megabytes(process: psutil.Process) -> float:
+    """With shared pages counted once, and without libraries' files, whose share depends on what else is running."""
+    return float(Path(f"/proc/{process.pid}/smaps_rollup").read_text().split("Pss_Anon:")[1].split()[0]) / 1024
+
+
 def _run(words: list[str], folder: str) -> _Cost:
-    """The memory is the peak of all the command's processes together, with shared pages counted once."""
-    start, cpu, peak = time.perf_counter(), _processor_seconds(), 0
+    """The memory is of all the command's processes together: its peak, and its median over the last fifth."""
+    start, cpu, looks = time.perf_counter(), _processor_seconds(), []
     command = subprocess.Popen(
         [sys.executable, *words], cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
     )
     while command.returncode is None:
-        with suppress(psutil.Error):
+        with suppress(psutil.Error, OSError, IndexError):
             process = psutil.Process(command.pid)
-            peak = max(peak, sum(one.memory_full_info().pss for one in [process, *process.children(recursive=True)]))
+            looks.append(sum(map(_megabytes, [process, *process.children(recursive=True)])))
         with suppress(subprocess.TimeoutExpired):
             command.wait(_SECONDS_BETWEEN_LOOKS)
     if command.returncode:
         raise subprocess.CalledProcessError(command.returncode, words)
-    return _Cost(time.perf_counter() - start, _processor_seconds() - cpu, peak / 1e6)
+    late = statistics.median(looks[-len(looks) // 5 :])
+    return _Cost(time.perf_counter() - start, _processor_seconds() - cpu, max(looks), late)
 
 
 def _batch(rows: int, jobs: int, folder: str) -> _Cost:
@@ -67,7 +74,7 @@ def _median(costs: list[_Cost]) -> _Cost:
 
 def _row(label: str, cost: _Cost, stock: _Cost, reports: int) -> list[str]:
     ratios = [f"{cost.wall / (reports * stock.wall):.3f}", f"{cost.cpu / (reports * stock.cpu):.3f}"]
-    return [label, f"{cost.wall:.1f} s", f"{cost.cpu:.1f} s", *ratios, f"{cost.megabytes:.0f} MB"]
+    return [label, f"{cost.wall:.1f} s", f"{cost.cpu:.1f} s", *ratios, f"{cost.peak:.0f} MB", f"{cost.late:.0f} MB"]
 
 
 def main() -> None:
@@ -89,5 +96,5 @@ def main() -> None:
             table.append(_row(f"{rows} rows, `--jobs {jobs}`", cost, _median([costs[0], before, after]), rows))
             before = after
     columns = ["Reports", "Time", "Processor time", "Time over stock's", "Processor time over stock's", "Peak memory"]
-    show("Reports", columns, table)
+    show("Reports", [*columns, "Memory near the end"], table)
     print(f"\nThe load before each stage was {', '.join(f'{load:.1f}' for load in loads)}.")

@@ -179,33 +179,32 @@ class Job:
             return execute(notebook, typed, self.folder, self.progress, self.kernels is None, self.kernels)
 
     def _run_study(self) -> Any:
-        from mdrm_nb.examples.catalog import load
+        from mdrm_nb.report.execute import execute, read_notebook
         from mdrm_nb.runs.options import read_run_options
-        from mdrm_nb.study.study import Study
 
-        source, changes = self.source, self.parameters
-        is_in_words = not isinstance(source, Study) and all(
-            isinstance(one, str | int | float) for one in changes.values()
-        )
-        # Loading here refuses a bad study before a kernel is started. A batch keeps the user's code out of its process.
-        if not (is_in_words and self.kernels):
-            study = source.changed(changes) if isinstance(source, Study) else load(source, changes)
         if not isinstance(read_run_options(self.run_options, None).executor, str | None):
             raise InputError(
                 "a report runs in a kernel of its own, so give executor as a scheduler's address, or use a store."
             )
-
-        from mdrm_nb.report.execute import execute, read_notebook
-
+        source, changes = self.source, self.parameters
         parameters = {"run_options": json.dumps(self.run_options, default=os.fspath), "case": self.case}
         with tempfile.TemporaryDirectory() as folder:
-            if isinstance(source, Study) or not is_in_words:
-                parameters |= {"study_file": "", "handed_over": str(_hand_over(study, Path(folder)))}
-            else:
+            if isinstance(source, str | os.PathLike) and all(
+                isinstance(one, str | int | float) for one in changes.values()
+            ):
+                # Only the kernel loads it, which spares this process SciPy and the user's code.
                 parameters |= {"study_file": os.fspath(source), "changes": json.dumps(changes)}
-            return execute(
-                read_notebook(self.notebook_path), parameters, self.folder, self.progress, False, self.kernels
-            )
+            else:
+                parameters |= {"study_file": "", "handed_over": str(_hand_over(self._study(), Path(folder)))}
+            notebook = read_notebook(self.notebook_path)
+            return execute(notebook, parameters, self.folder, self.progress, cell_bar=False, kernels=self.kernels)
+
+    def _study(self) -> Study:
+        from mdrm_nb.examples.catalog import load
+        from mdrm_nb.study.study import Study
+
+        source = self.source
+        return source.changed(self.parameters) if isinstance(source, Study) else load(source, self.parameters)
 
     def export(self, notebook: Any, suffix: str) -> tuple[bytes, list[str]]:
         """The report's bytes and its warnings."""
