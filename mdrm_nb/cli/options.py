@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 import click
@@ -56,13 +55,12 @@ running = _together(
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print strict JSON and nothing else.")
 solutions = click.option("--solutions/--no-solutions", default=True, help="Keep or drop the solutions of lessons.")
-template = click.option("--template", type=Path, metavar="FOLDER", help="Your own logo, cover, sections or styles.")
 
 
 def changes(flags: Mapping[str, Any]) -> dict[str, Any]:
     """The dotted keys that the flags stand for."""
-    if flags.get("refine") and flags.get("checks"):
-        raise click.UsageError("--refine builds on the check runs. Drop --no-checks.")
+    if (flags.get("refine") or flags.get("confirm")) and flags.get("checks"):
+        raise click.UsageError("--refine and --confirm build on the check runs. Drop --no-checks.")
     keys = {
         "method.name": flags.get("method"),
         "method.compare": ",".join(flags.get("compare", ())) or None,

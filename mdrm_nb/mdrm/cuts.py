@@ -78,15 +78,18 @@ class Cuts:
     def constant(self) -> bool:
         return bool(np.abs(self.changes).max() <= self.rounding)
 
+    def no_spread(self) -> NoSpread:
+        return NoSpread(
+            f"{self.response.name} is constant: it is {number(self.h0)} in every run, so it has no distribution. Check "
+            "that it depends on the inputs. If it changes only when several of them move at once, use Monte Carlo.",
+            self.h0,
+        )
+
     def check_form(self, form: str) -> None:
         """Refuse a response that `form` cannot treat."""
         name = self.response.name
         if self.constant:
-            raise NoSpread(
-                f"{name} is constant: it is {number(self.h0)} in every run, so it has no distribution. Check that it "
-                "depends on the inputs. If it changes only when several of them move at once, use Monte Carlo.",
-                self.h0,
-            )
+            raise self.no_spread()
         if np.abs(self.results).max() > _LARGEST or np.abs(self.changes).max() < 1 / _LARGEST:
             raise AnalysisError(f"{name} is too large or too small to square. Give it in another unit.")
         if form == "product" and not self.positive:

@@ -8,7 +8,10 @@ from mdrm_nb.errors import InputError, MdrmError, listed
 from mdrm_nb.methods.findings import Findings
 from mdrm_nb.methods.problem import Problem
 from mdrm_nb.methods.registry import METHODS
+from mdrm_nb.methods.systems import by_planes
 from mdrm_nb.runs.sheets.sheet_solver import SheetSolver
+from mdrm_nb.tails.rungs import by_mdrm
+from mdrm_nb.tails.verdict import CHECKED, Probability
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +35,24 @@ def apply_method(name: str, problem: Problem) -> Findings:
         )
     module, arguments = (method.nested, (name,)) if epistemic else (method.module, method.arguments)
     found: Findings = import_module(f"mdrm_nb.methods.{module}").apply(problem, *arguments)
-    notes = [*problem.warnings, *found.notes]
-    return replace(found, method=name, module=module, runs=problem.runner.count, notes=notes)
+    modes = {name: one.failure[0] for name, one in found.estimates.items() if one.failure}
+    systems = found.systems or by_planes(problem.systems, modes, {}, problem.inputs.names)
+
+    def advised(entry: Probability) -> Probability:
+        """A method that cannot settle a probability itself leads to the one that can."""
+        if entry.verdict == CHECKED or entry.advice:
+            return entry
+        return replace(entry, judgement=replace(entry.judgement, advice=by_mdrm(len(problem.inputs))))
+
+    return replace(
+        found,
+        estimates={key: replace(one, failure=list(map(advised, one.failure))) for key, one in found.estimates.items()},
+        systems={key: replace(one, entry=advised(one.entry)) for key, one in systems.items()},
+        notes=[*problem.warnings, *found.notes],
+        method=name,
+        module=module,
+        runs=problem.runner.count,
+    )
 
 
 def apply_several(problem: Problem, known: Mapping[str, Findings]) -> Outcomes:

@@ -8,6 +8,8 @@ from mdrm_nb.errors import NoSpread
 from mdrm_nb.mdrm.curve import Curve
 from mdrm_nb.mdrm.moments import MomentValues
 from mdrm_nb.runs.response import Response
+from mdrm_nb.tails.failure import Assessment
+from mdrm_nb.tails.system_estimate import SystemEstimate
 from mdrm_nb.tails.verdict import UNRELIABLE, Probability, Verdict, warnings_for
 
 
@@ -31,9 +33,13 @@ class Estimate:
 
 @dataclass(frozen=True, eq=False)
 class NoEstimate(Estimate):
-    """For a response with no spread, such as a support's deflection. A constant has its value as the mean."""
+    """For a response with no spread, such as a support's deflection. A constant has its value as the mean.
+
+    M-DRM can still explore its limits, and then has an `assessment`.
+    """
 
     refusal: NoSpread
+    assessment: Assessment | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +51,7 @@ class Findings:
     _: KW_ONLY
     credit: str = ""
     notes: Sequence[str] = ()
+    systems: Mapping[str, SystemEstimate] = field(default_factory=dict)
     method: str = ""
     module: str = ""
     runs: int = 0
@@ -63,10 +70,10 @@ def each_estimate(responses: Iterable[Response], estimate: Callable[[Response], 
             estimates[response.name] = estimate(response)
         except NoSpread as refusal:
             moments = None if refusal.constant is None else MomentValues(refusal.constant, 0.0, None, None)
-            verdict = Verdict(UNRELIABLE, "This method finds no spread in the response.", "Use monte-carlo.")
+            verdict = Verdict(UNRELIABLE, "This method finds no spread in the response.")
             failure = [Probability(limit, None, verdict) for limit in response.limits]
             estimates[response.name] = NoEstimate(response, moments, None, failure, refusal, cautions=[str(refusal)])
-    refusals = [one.refusal for one in estimates.values() if isinstance(one, NoEstimate)]
+    refusals = [one.refusal for one in estimates.values() if isinstance(one, NoEstimate) and not one.assessment]
     if len(refusals) == len(estimates):
         raise refusals[0]
     return estimates

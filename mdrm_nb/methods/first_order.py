@@ -14,10 +14,12 @@ from mdrm_nb.methods import design_point
 from mdrm_nb.methods.design_point import Descent, Iterate
 from mdrm_nb.methods.findings import Estimate, Findings
 from mdrm_nb.methods.problem import Problem
+from mdrm_nb.methods.systems import by_planes
 from mdrm_nb.runs.response import Limit, Response
+from mdrm_nb.tails.cloud import index_of
+from mdrm_nb.tails.system_surrogate import plane
 from mdrm_nb.tails.verdict import UNCHECKED, UNRELIABLE, Probability, Verdict
 
-_CONFIRM = "Confirm with mdrm or monte-carlo."
 TOO_CURVED = "The surface curves too sharply, or the model failed, at the design point, so SORM is undefined."
 _CREDIT = "FORM follows Hasofer and Lind (1974) and Rackwitz and Fiessler (1978)."
 _SORM_CREDIT = " SORM is that of Hohenbichler and Rackwitz (1988), with Breitung's (1984) and Tvedt's (1983) beside it."
@@ -47,7 +49,7 @@ class NearestPoint:
 
     def probability(self) -> Probability:
         if self.descent.fault:
-            return Probability(self.limit, None, Verdict(UNRELIABLE, self.descent.fault, "Use mdrm or monte-carlo."))
+            return Probability(self.limit, None, Verdict(UNRELIABLE, self.descent.fault))
         first = float(special.ndtr(-self.last.beta))
         details: dict[str, Any] = {
             "design_point": self.point,
@@ -55,13 +57,13 @@ class NearestPoint:
             "iterations": len(self.descent.iterates),
         }
         if self.curvatures is None:
-            verdict = Verdict(UNCHECKED, "FORM takes the failure surface to be one plane.", _CONFIRM)
+            verdict = Verdict(UNCHECKED, "FORM takes the failure surface to be one plane.")
             return Probability(self.limit, first, verdict, details)
         second = design_point.second_order(self.last.beta, self.curvatures)
         details |= {"form": first, "curvatures": self.curvatures.tolist(), **second}
         if second["hohenbichler"] is None:
-            return Probability(self.limit, None, Verdict(UNRELIABLE, TOO_CURVED, "Use mdrm or monte-carlo."), details)
-        verdict = Verdict(UNCHECKED, "SORM takes the failure surface to be one paraboloid.", _CONFIRM)
+            return Probability(self.limit, None, Verdict(UNRELIABLE, TOO_CURVED), details)
+        verdict = Verdict(UNCHECKED, "SORM takes the failure surface to be one paraboloid.")
         return Probability(self.limit, second["hohenbichler"], verdict, details)
 
 
@@ -84,7 +86,14 @@ def apply(problem: Problem, curved: bool) -> Findings:
         estimates[response.name] = FirstOrderEstimate(
             response, None, None, [point.probability() for point in points], points
         )
-    return Findings(name.upper(), estimates, credit=credit)
+    modes = {name: one.failure[0] for name, one in estimates.items() if one.failure}
+    planes = {
+        name: plane(estimates[name].nearest[0].last.alpha, index_of(mode.probability))
+        for name, mode in modes.items()
+        if mode.probability is not None
+    }
+    systems = by_planes(problem.systems, modes, planes, problem.inputs.names)
+    return Findings(name.upper(), estimates, credit=credit, systems=systems)
 
 
 def _nearest(problem: Problem, response: Response, limit: Limit, curved: bool) -> NearestPoint:

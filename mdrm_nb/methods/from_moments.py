@@ -14,9 +14,7 @@ from mdrm_nb.methods.saddlepoint import SaddlepointCurve
 from mdrm_nb.runs.response import Response
 from mdrm_nb.tails.verdict import UNRELIABLE, Probability, Verdict
 
-_IMPOSSIBLE = Verdict(
-    UNRELIABLE, "The rule gives a skewness and kurtosis that no distribution has.", "Use another method."
-)
+_IMPOSSIBLE = Verdict(UNRELIABLE, "The rule gives a skewness and kurtosis that no distribution has.")
 
 
 @dataclass(frozen=True, eq=False)

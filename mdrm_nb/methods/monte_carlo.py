@@ -1,7 +1,7 @@
 """Monte Carlo simulation: crude, Latin hypercube or Sobol."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -14,11 +14,12 @@ from mdrm_nb.methods.empirical import Empirical
 from mdrm_nb.methods.findings import Estimate, Findings
 from mdrm_nb.methods.heavy_tails import sample_warnings
 from mdrm_nb.methods.problem import Problem
-from mdrm_nb.methods.sampling import MOST_KEPT, Tally, sample_chunks
+from mdrm_nb.methods.sampling import MOST_KEPT, SystemTally, Tally, sample_chunks
 from mdrm_nb.methods.settings import Settings
 from mdrm_nb.runs.progress import track
 from mdrm_nb.runs.response import Limit
 from mdrm_nb.tails import thresholds
+from mdrm_nb.tails.system_estimate import SystemEstimate, bounds, held_within
 from mdrm_nb.tails.verdict import CHECKED, UNCHECKED, UNRELIABLE, Probability, Verdict, within_factor
 from mdrm_nb.wording import describe_point
 
@@ -80,7 +81,8 @@ class SimulatedEstimate(Estimate):
 def apply(problem: Problem, generator: np.random.Generator | None = None, most_kept: int = MOST_KEPT) -> Findings:
     settings, runner = problem.settings, problem.runner
     tallies: dict[str, Tally] = {}
-    first_failure = ""
+    first_failure, collapses = "", settings.failed_runs == "failure"
+    system_tallies = [SystemTally(system, collapses) for system in problem.systems]
     chunks = sample_chunks(
         problem.inputs, settings.samples, settings.sampling, generator or np.random.default_rng(settings.seed)
     )
@@ -89,6 +91,8 @@ def apply(problem: Problem, generator: np.random.Generator | None = None, most_k
             batch = runner.sample(points, advance)
             for response in problem.responses(batch.values):
                 tallies.setdefault(response.name, Tally(response, most_kept)).add(batch[response.name])
+            for tally in system_tallies:
+                tally.add(batch)
             if not first_failure and (failed := batch.failed()):
                 first_failure = (
                     f"The first was at {describe_point(problem.inputs.names, points[failed[0]])}: "
@@ -100,7 +104,15 @@ def apply(problem: Problem, generator: np.random.Generator | None = None, most_k
         )
     estimates = {name: _estimate(tally, settings, first_failure) for name, tally in tallies.items()}
     notes = sample_warnings(problem.inputs, settings.samples)
-    return Findings(_LABELS[settings.sampling], estimates, credit=f"The seed is {settings.seed}.", notes=notes)
+    parts, systems = {name: one.failure[0] for name, one in estimates.items() if one.failure}, {}
+    for tally in system_tallies:
+        system, own = tally.system, {part.name: parts[part.name] for part in tally.system.parts}
+        entry = _probability(None, tally.hits, 0, settings.samples - tally.undecided, settings.samples)
+        parts[system.name] = held_within(entry, *bounds(system.series, [one.probability for one in own.values()]))
+        shares = {name: hits / tally.hits for name, hits in tally.part_hits.items() if tally.hits}
+        systems[system.name] = SystemEstimate(system, parts[system.name], own, shares)
+    credit = f"The seed is {settings.seed}."
+    return Findings(_LABELS[settings.sampling], estimates, credit=credit, notes=notes, systems=systems)
 
 
 def _estimate(tally: Tally, settings: Settings, first_failure: str) -> SimulatedEstimate:
@@ -118,14 +130,25 @@ def _estimate(tally: Tally, settings: Settings, first_failure: str) -> Simulated
     if moments.std == 0:
         cautions.append(f"{response.name} is the same in every trial. Check that it depends on the inputs.")
     counts = zip(response.limits, tally.hits, tally.ties, strict=True)
-    failure = [_probability(*count, tally.count, samples) for count in counts]
+    if settings.failed_runs == "failure":
+        failure = [_with_collapses(limit, hits, ties, failed, samples) for limit, hits, ties in counts]
+    else:
+        failure = [_probability(*count, tally.count, samples) for count in counts]
     curve = Empirical(tally.kept)
     return SimulatedEstimate(response, moments, curve, failure, samples, failed, settings.sampling, cautions=cautions)
 
 
-def _probability(limit: Limit, hits: int, ties: int, good: int, total: int) -> Probability:
+def _with_collapses(limit: Limit, hits: int, ties: int, collapses: int, total: int) -> Probability:
+    entry, share = _probability(limit, hits + collapses, ties, total, total), collapses / max(hits + collapses, 1)
+    reason = f"{entry.reason} Trials that did not finish count as collapse, and are {share:.0%} of it."
+    return replace(
+        entry, judgement=replace(entry.judgement, reason=reason), details={**entry.details, "collapsed": share}
+    )
+
+
+def _probability(limit: Limit | None, hits: int, ties: int, good: int, total: int) -> Probability:
     """Clopper and Pearson's interval, widened so that each trial without a number could lie on either side."""
-    p, most = hits / good, hits + total - good
+    p, most = hits / max(good, 1), hits + total - good
     low = float(special.betaincinv(hits, total - hits + 1, _TAIL)) if hits else 0.0
     high = float(special.betaincinv(most + 1, total - most, 1 - _TAIL)) if most < total else 1.0
     needed = trials_needed(p) if 0 < p < 1 else None
@@ -140,11 +163,9 @@ def _probability(limit: Limit, hits: int, ties: int, good: int, total: int) -> P
         verdict = Verdict(CHECKED, f"{hits:,} of {good:,} trials failed. {interval}")
     elif total - good > thresholds.MOST_UNDECIDED * hits:
         reason = f"{total - good:,} trials gave no number and might be failures. {interval}"
-        verdict = Verdict(UNRELIABLE, reason, "Mend the model, or truncate the inputs.")
+        verdict = Verdict(UNRELIABLE, reason, 'Mend the model, truncate the inputs, or set failed_runs = "failure".')
     elif hits == 0:
-        verdict = Verdict(
-            UNCHECKED, f"None of {good:,} trials reached this limit. {interval}", "Raise method.samples, or use mdrm."
-        )
+        verdict = Verdict(UNCHECKED, f"None of {good:,} trials reached this limit. {interval}")
     else:
         verdict = Verdict(
             UNRELIABLE,

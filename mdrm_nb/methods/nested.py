@@ -1,7 +1,7 @@
 """Epistemic uncertainty: an outer loop over poorly known parameters, and a whole analysis inside it."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,7 +17,7 @@ from mdrm_nb.mdrm.design import Design
 from mdrm_nb.mdrm.moments import MomentValues
 from mdrm_nb.methods import monte_carlo, multiplicative
 from mdrm_nb.methods.ensemble import BOUNDS, Ensemble, Mixture, NestedEstimate
-from mdrm_nb.methods.findings import Findings, NoEstimate, each_estimate
+from mdrm_nb.methods.findings import Estimate, Findings, NoEstimate, each_estimate
 from mdrm_nb.methods.problem import Problem
 from mdrm_nb.methods.sampling import MOST_KEPT
 from mdrm_nb.runs.progress import track
@@ -25,8 +25,10 @@ from mdrm_nb.runs.response import Limit, Response
 from mdrm_nb.tails import thresholds
 from mdrm_nb.tails.interpolation import SCORES
 from mdrm_nb.tails.quantile_curve import FARTHEST_INDEX
+from mdrm_nb.tails.rungs import about
 from mdrm_nb.tails.shape import kinked_cuts
 from mdrm_nb.tails.surrogate import Surrogates
+from mdrm_nb.tails.system_estimate import SystemEstimate, bounds, held_within
 from mdrm_nb.tails.verdict import CHECKED, UNCHECKED, UNRELIABLE, Probability, Verdict, within_factor
 from mdrm_nb.wording import number, probability
 
@@ -59,7 +61,7 @@ def _nested_mdrm(problem: Problem) -> Findings:
         def cuts(values: Sequence[float]) -> Cuts:
             return Cuts(outer, ensemble.response, np.array(values))
 
-        mean, epistemic = _outer_moments(cuts(ensemble.means), ensemble.members[0].assessment.form == "product")
+        mean, epistemic = _outer_moments(cuts(ensemble.means), ensemble.members[0].assessment.look.form == "product")
         aleatory = _outer_moments(cuts(ensemble.variances), True)[0]
         failure = [_over_grid(ensemble, index, cuts) for index in range(len(ensemble.response.limits))]
         # The cuts of several parameters are no sample of them together, so their curves have no mean.
@@ -67,7 +69,9 @@ def _nested_mdrm(problem: Problem) -> Findings:
         return _estimate(ensemble, curve, failure, mean, aleatory, epistemic)
 
     estimates, first = each_estimate(problem.responses(results[0].estimates), estimate), results[0]
-    return Findings("nested M-DRM", estimates, credit=first.credit, notes=first.notes)
+    return Findings(
+        "nested M-DRM", estimates, credit=first.credit, notes=first.notes, systems=_systems(estimates, results, weights)
+    )
 
 
 def _nested_monte_carlo(problem: Problem) -> Findings:
@@ -88,7 +92,37 @@ def _nested_monte_carlo(problem: Problem) -> Findings:
         failure = [_over_sample(ensemble, index, failed_share) for index in range(len(ensemble.response.limits))]
         mean = float(np.mean(ensemble.means))
         estimates[name] = _estimate(ensemble, Mixture(ensemble), failure, mean, aleatory, epistemic)
-    return Findings("nested Monte Carlo", estimates, notes=[*notes, *results[0].notes], credit=results[0].credit)
+    return Findings(
+        "nested Monte Carlo",
+        estimates,
+        notes=[*notes, *results[0].notes],
+        credit=results[0].credit,
+        systems=_systems(estimates, results, np.full(len(points), 1 / len(points))),
+    )
+
+
+def _by_simulation(probability: float) -> str:
+    runs = monte_carlo.trials_needed(min(max(probability, 1e-15), 0.5))
+    return f"Confirm with monte-carlo: about {about(runs)} runs, over outer and inner samples."
+
+
+def _systems(estimates: Mapping[str, Estimate], results: list[Findings], weights: Array) -> dict[str, SystemEstimate]:
+    """Each is the weighted mean of the inner analyses', and is no surer than its parts."""
+    parts, systems = {name: one.failure[0] for name, one in estimates.items() if one.failure}, {}
+    for name, first in results[0].systems.items():
+        inner, own = (
+            [result.systems[name].entry.probability for result in results],
+            {one: parts[one] for one in first.parts},
+        )
+        mean = None if None in inner else float(weights @ np.array(inner))
+        word = UNRELIABLE if mean is None or any(one.verdict == UNRELIABLE for one in own.values()) else UNCHECKED
+        reason = "It is the weighted mean of the system's probability at the outer points, which no run tests."
+        entry = Probability(None, mean, Verdict(word, reason, _by_simulation(mean or 0)))
+        if first.entry.details.get("hits") is not None:
+            entry = _mean_of_sample(None, np.array(inner, dtype=float), 0.0)
+        parts[name] = held_within(entry, *bounds(first.system.series, [one.probability for one in own.values()]))
+        systems[name] = SystemEstimate(first.system, parts[name], own, {})
+    return systems
 
 
 def _inner(problem: Problem, points: Array, method: Callable[[Problem], Findings]) -> list[Findings]:
@@ -141,16 +175,16 @@ def _over_grid(ensemble: Ensemble, index: int, cuts: Callable[[Sequence[float]],
     ]
     if mean and not chances.all() and all(doubt.word != UNRELIABLE for doubt in doubts):
         reason = "At some outer points the probability is too small to resolve, so its index is extrapolated."
-        verdict = Verdict(UNCHECKED, reason, "Confirm with monte-carlo.")
+        verdict = Verdict(UNCHECKED, reason, _by_simulation(mean))
     elif doubts:
         worst = next((doubt for doubt in doubts if doubt.word == UNRELIABLE), doubts[0])
         verdict = replace(worst, reason=f"At {len(doubts)} of the outer points: {worst.reason}")
     elif len(ensemble.names) > 1:
         reason = "Each inner analysis is checked, but no run moved two epistemic parameters at once."
-        verdict = Verdict(UNCHECKED, reason, "Confirm with monte-carlo.")
+        verdict = Verdict(UNCHECKED, reason, _by_simulation(mean))
     elif not within_factor(mean, shares.sum(), shares.sum()) or betas.design.points < thresholds.POINTS_FOR_A_KINK:
         reason = "The outer points are too few for how fast this probability changes."
-        verdict = Verdict(UNRELIABLE, reason, "Use more points.")
+        verdict = Verdict(UNRELIABLE, reason, "Use 9 points, for about three times the runs.")
     else:
         verdict = Verdict(CHECKED, "The inner analysis is checked at every outer point that counts.")
     return Probability(entries[0].criterion, mean, verdict, {"bounds": bounds.tolist()})
@@ -160,7 +194,7 @@ def _over_points(limit: Limit, chances: Array, weights: Array) -> Probability:
     """A curve through indices that jump would overshoot them all, so the outer points are taken as they are."""
     bounds = np.quantile(chances, BOUNDS, weights=weights, method="inverted_cdf")
     reason = "The probability drops to nothing between two outer points, so this is only their weighted mean."
-    verdict = Verdict(UNRELIABLE, reason, "Use monte-carlo.")
+    verdict = Verdict(UNRELIABLE, reason, _by_simulation(float(weights @ chances)))
     return Probability(limit, float(weights @ chances), verdict, {"bounds": bounds.tolist()})
 
 
@@ -168,9 +202,9 @@ def _index(member: Any, entry: Probability) -> float:
     """An index past the table's edge is carried on in a straight line: to clip it would put a kink in its cut."""
     if entry.beta is not None:
         return entry.beta
-    form = member.assessment.form
+    form = member.assessment.look.form
     safe = 1 if entry.probability == 0 else -1
-    curve = member.assessment.surrogates.curve(form)
+    curve = member.assessment.look.surrogates.curve(form)
     points = np.append(curve.quantile(safe * entry.criterion.sign * _LAST_INDICES), entry.limit)
     inner, outer, limit = np.log(points) if form == "product" and (points > 0).all() else points
     steps = abs(limit - outer) / max(abs(outer - inner), np.finfo(float).tiny ** 0.5)
@@ -179,10 +213,14 @@ def _index(member: Any, entry: Probability) -> float:
 
 def _over_sample(ensemble: Ensemble, index: int, failed_share: float) -> Probability:
     chances = np.array([member.failure[index].probability for member in ensemble.members], dtype=float)
+    return _mean_of_sample(ensemble.response.limits[index], chances, failed_share)
+
+
+def _mean_of_sample(limit: Limit | None, chances: Array, failed_share: float) -> Probability:
     mean = float(chances.mean())
     half = float(special.stdtrit(len(chances) - 1, 0.975) * chances.std(ddof=1) / math.sqrt(len(chances)))
     low, high = max(mean - half, 0), min(mean + half + failed_share, 1)
-    interval, more = None, "Raise method.outer_samples and method.samples."
+    interval, more = None, "Raise method.outer_samples and method.samples, to about ten times the runs."
     if within_factor(mean, low, high):
         interval = [low, high]
         verdict = Verdict(CHECKED, f"The 95% interval of the mean is {probability(low)} to {probability(high)}.")
@@ -195,4 +233,4 @@ def _over_sample(ensemble: Ensemble, index: int, failed_share: float) -> Probabi
         reason = "A few outer samples give nearly all of the probability, so the true mean may be far higher."
         verdict = Verdict(UNRELIABLE, reason, more)
     details = {"bounds": np.quantile(chances, BOUNDS).tolist(), "interval": interval}
-    return Probability(ensemble.response.limits[index], mean, verdict, details)
+    return Probability(limit, mean, verdict, details)

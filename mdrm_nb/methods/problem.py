@@ -7,6 +7,7 @@ from mdrm_nb.inputs.joint import JointInputs
 from mdrm_nb.methods.settings import Settings
 from mdrm_nb.runs.response import Response
 from mdrm_nb.runs.runner import Runner
+from mdrm_nb.runs.system import System
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +19,7 @@ class Problem:
     runner: Runner
     settings: Settings
     warnings: Sequence[str] = ()
+    systems: Sequence[System] = ()
 
     def responses(self, returned: Iterable[str]) -> list[Response]:
         return list(self.declared.values()) or [Response(name) for name in returned]

@@ -17,8 +17,20 @@ class Method:
     nested: str = ""
 
 
-_MDRM = ("points", "scheme", "form", "m", "checks", "refine", "refine_runs")
-_SIMULATION = ("samples", "sampling", "seed", "outer_samples")
+_MDRM = (
+    "points",
+    "scheme",
+    "form",
+    "m",
+    "checks",
+    "refine",
+    "refine_runs",
+    "confirm",
+    "confirm_runs",
+    "failed_runs",
+    "seed",
+)
+_SIMULATION = ("samples", "sampling", "seed", "outer_samples", "failed_runs")
 METHODS = {
     "mdrm": Method("multiplicative", "M-DRM with check runs; the default", _MDRM, nested="nested"),
     "monte-carlo": Method("monte_carlo", "Simulation", _SIMULATION, nested="nested"),

@@ -15,13 +15,10 @@ from mdrm_nb.tails.verdict import UNCHECKED, UNRELIABLE, Probability, Verdict
 # An even count leaves out t = 0, where the formula is 0/0. Interpolating across the gap gives its limit.
 _T = np.sinh(np.linspace(-4, 4, 4000))
 _FLATTEST, _HELD_FROM = 0.25, 0.4
-_FROM_MOMENTS = Verdict(
-    UNCHECKED, "It comes from four moments, and no run tested this tail.", "Confirm with mdrm or monte-carlo."
-)
+_FROM_MOMENTS = Verdict(UNCHECKED, "It comes from four moments, and no run tested this tail.")
 _PAST_THE_SERIES = Verdict(
     UNRELIABLE,
     "The series of four cumulants breaks down before this limit, so the tail is only continued.",
-    "Use mdrm or monte-carlo.",
 )
 
 

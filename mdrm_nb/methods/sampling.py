@@ -12,6 +12,8 @@ from mdrm_nb.inputs.joint import JointInputs
 from mdrm_nb.mdrm.moments import MomentValues
 from mdrm_nb.methods.from_moments import shifted
 from mdrm_nb.runs.response import Response
+from mdrm_nb.runs.runner import Batch
+from mdrm_nb.runs.system import System
 
 MOST_KEPT = 1_000_000
 # Small enough for the processor's cache, which is faster than one large array.
@@ -71,3 +73,23 @@ class Tally:
             return MomentValues(mean, 0.0, None, None)
         std = self._scale * float(np.sqrt(central[2] * self.count / (self.count - 1)))
         return MomentValues(mean, std, float(central[3] / central[2] ** 1.5), float(central[4] / central[2] ** 2))
+
+
+class SystemTally:
+    """Counts of a system's failures. A trial is `undecided` if a response with no number could turn it either way."""
+
+    def __init__(self, system: System, collapses: bool) -> None:
+        self.system, self._collapses, self.hits, self.undecided = system, collapses, 0, 0
+        self.part_hits = dict.fromkeys((part.name for part in system.parts), 0)
+
+    def add(self, batch: Batch) -> None:
+        def margins(unfinished: float) -> dict[str, Array]:
+            pairs = ((name, batch[name], one.limits[0]) for name, one in self.system.responses.items())
+            return {name: np.where(np.isfinite(y), at.sign * (y - at.value), unfinished) for name, y, at in pairs}
+
+        surely = margins(1.0 if self._collapses else -1.0)
+        fails = self.system.margin(surely) > 0
+        self.hits += int(fails.sum())
+        self.undecided += int((self.system.margin(margins(1.0)) > 0).sum() - fails.sum())
+        for name, margin in self.system.part_margins(surely).items():
+            self.part_hits[name] += int((fails & (margin > 0)).sum())

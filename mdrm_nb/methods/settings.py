@@ -43,6 +43,11 @@ class Settings:
     checks: bool = _option(True, switch, "Make the check runs, without which probabilities are unchecked.")
     refine: bool = _option(False, switch, "Spend more runs at each limit until its probability settles.")
     refine_runs: int = _option(60, whole, "The most runs that refining may add at a limit.", 1, 500)
+    confirm: bool = _option(False, switch, "Refine, then sample the model until each 95% interval is narrow.")
+    confirm_runs: int = _option(1000, whole, "The most runs that sampling may add for a limit or system.", 10, 10**5)
+    failed_runs: str = _option(
+        "error", choice, 'Past the grid, a run that does not finish is an "error" or a "failure".', ("error", "failure")
+    )
     samples: int = _option(100_000, whole, "Trials of a simulation.", 10, 10**10)
     sampling: str = _option(
         "crude", choice, '"crude", "latin-hypercube" or "sobol".', ("crude", "latin-hypercube", "sobol")
@@ -58,6 +63,13 @@ class Settings:
         """Each method has its own usual number of Gauss points."""
         return self.points or usual
 
+    def hashed(self) -> dict[str, Any]:
+        """Settings added since the first release count only when set, so that an older study keeps its hash."""
+        unset = {
+            key for key in ("confirm", "confirm_runs", "failed_runs") if getattr(self, key) == getattr(Settings, key)
+        }
+        return {key: getattr(self, key) for key in OPTIONS if key not in unset}
+
     def ignored(self, epistemic: bool) -> dict[str, str]:
         """Each setting that is not at its default and yet changes nothing, with the reason."""
         compared = self.name == "compare" or bool(self.compare)
@@ -66,8 +78,10 @@ class Settings:
         else:
             methods = (self.name, *self.compare, self.reference) if compared else (self.name,)
         reasons = {
-            "refine_runs": (not self.refine, "it goes with refine"),
-            "checks": (self.refine, "refining builds on the check runs"),
+            "refine_runs": (not (self.refine or self.confirm), "it goes with refine"),
+            "confirm_runs": (not self.confirm, "it goes with confirm"),
+            "seed": ("monte-carlo" not in methods and not (self.refine or self.confirm), "nothing is sampled"),
+            "checks": (self.refine or self.confirm, "refining builds on the check runs"),
             "outer_samples": (not epistemic, "no parameter is epistemic"),
             "reference": (not compared, "it goes with compare"),
         }

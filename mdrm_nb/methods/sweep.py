@@ -72,9 +72,10 @@ def sweep(
                 cases[value] = SweepCase(value, None, 0, str(error).splitlines()[0])
             else:
                 name, entry = _pick(result, response, side)
-                for caution in (*result.notes, *result.estimates[name].cautions):
+                own = result.cautions if name in result.systems else [*result.notes, *result.estimates[name].cautions]
+                for caution in own:
                     cautions.setdefault(caution, []).append(value)
-                events.append(f"{name} {entry.side} its limit")
+                events.append(f"{name} {entry.side} its limit" if entry.side else f"system {name}")
                 cases[value] = SweepCase(value, entry, result.runs, "" if entry.verdict == CHECKED else entry.reason)
         return cases[value]
 
@@ -104,7 +105,9 @@ def _several_crossings(key: str, cases: tuple[SweepCase, ...], target: float) ->
 
 def _pick(result: Findings, response: str | None, side: str | None) -> tuple[str, Probability]:
     if response is not None:
-        check_known(response, result.estimates, "response")
+        check_known(response, [*result.estimates, *result.systems], "response")
+    if response in result.systems:
+        return str(response), result.systems[str(response)].entry
     if side is not None:
         check_known(side, ("below", "above"), "side")
     found = [

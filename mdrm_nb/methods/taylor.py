@@ -16,9 +16,7 @@ from mdrm_nb.methods.problem import Problem
 from mdrm_nb.runs.response import Response
 from mdrm_nb.tails.verdict import UNCHECKED, Probability, Verdict
 
-_NORMAL = Verdict(
-    UNCHECKED, "It takes the response to be normal, and no run left the means.", "Confirm with mdrm or monte-carlo."
-)
+_NORMAL = Verdict(UNCHECKED, "It takes the response to be normal, and no run left the means.")
 
 
 @dataclass(frozen=True, eq=False)

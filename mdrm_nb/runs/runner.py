@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -50,7 +50,7 @@ class Runner:
         self.model, self.options = model, options
         self._numbers: dict[bytes, int] = {}
         self._solved: dict[bytes, Outcome] = {}
-        self._sampled = 0
+        self._sampled, self._collapses = 0, False
         self._workers = None if model.solver is None else Workers(model.solver, options)
 
     @property
@@ -88,8 +88,20 @@ class Runner:
         """The number of the run made at this point, counting from 1."""
         return self._numbers[point_key(point)]
 
-    def run(self, points: Array, label: str = "Model runs") -> Batch:
-        return self.run_chunks([points], len(points), label)
+    def holds(self, points: Array) -> bool:
+        """Whether the run sheet or the store has a row or a result at every one of these points."""
+        if self.sheet is not None:
+            return all(self.sheet.rows_at(point) for point in points)
+        runs = _one_by_one(self.model.quantities(points), range(len(points)))
+        return self._workers is not None and all(map(self._workers.stored, runs))
+
+    def run(self, points: Array, label: str = "Model runs", collapses: bool = False) -> Batch:
+        """With `collapses`, a run that does not finish is a result too, and a store keeps it."""
+        self._collapses = collapses
+        try:
+            return self.run_chunks([points], len(points), label)
+        finally:
+            self._collapses = False
 
     def run_chunks(self, chunks: Iterable[Array], total: int, label: str = "Model runs") -> Batch:
         whole, start = Batch(total), 0
@@ -148,10 +160,13 @@ class Runner:
                 batch.reasons.get(index) or {name: float(values[index]) for name, values in batch.values.items()}
                 for index in range(len(rows))
             ]
-        columns = {name: value for name, value in quantities.items() if np.ndim(value)}
-        table = np.column_stack(list(columns.values()))
-        runs = ({**quantities, **dict(zip(columns, table[row].tolist(), strict=True))} for row in rows)
-        return self._workers.solve(runs, advance)
+        return self._workers.solve(_one_by_one(quantities, rows), advance, self._collapses)
+
+
+def _one_by_one(quantities: Mapping[str, Any], rows: Iterable[int]) -> Iterator[dict[str, Any]]:
+    columns = {name: value for name, value in quantities.items() if np.ndim(value)}
+    table = np.column_stack(list(columns.values()))
+    return ({**quantities, **dict(zip(columns, table[row].tolist(), strict=True))} for row in rows)
 
 
 def raise_failures(batch: Batch, describe: Callable[[int], str]) -> None:

@@ -1,5 +1,6 @@
 """Where single runs are made: here, in other processes, or on an executor; and what a store already has."""
 
+import math
 import os
 import pickle
 import threading
@@ -21,6 +22,16 @@ _MOST_WAITING = 2000
 _WATCH_SECONDS = 1
 
 
+class WorkerLost(str):
+    """The reason for a run that the cluster lost, through no fault of the model."""
+
+
+def _why_unfinished(outcome: Outcome) -> str:
+    if isinstance(outcome, str):
+        return "" if isinstance(outcome, WorkerLost) else outcome
+    return "" if any(map(math.isfinite, outcome.values())) else "the model gave no number"
+
+
 class Workers:
     """Connections and processes are opened when first needed, and again after `close`."""
 
@@ -34,12 +45,17 @@ class Workers:
     def _store(self) -> Store | None:
         return None if self.options.store is None else Store(self.options.store, self.solver)
 
-    def solve(self, runs: Iterable[Values], advance: Callable[[int], None]) -> list[Outcome]:
+    def stored(self, values: Values, collapses: bool = False) -> Outcome | None:
+        if self._store is None:
+            return None
+        return self._store.get(values) or (self._store.get_collapse(values) if collapses else None)
+
+    def solve(self, runs: Iterable[Values], advance: Callable[[int], None], collapses: bool = False) -> list[Outcome]:
         outcomes: dict[int, Outcome] = {}
 
         def missing() -> Iterator[tuple[int, Values]]:
             for index, values in enumerate(runs):
-                if self._store and (outputs := self._store.get(values)):
+                if outputs := self.stored(values, collapses):
                     outcomes[index] = outputs
                     advance(1)
                 else:
@@ -53,6 +69,10 @@ class Workers:
             for index, values, outcome in finished:
                 if self._store and not isinstance(outcome, str):
                     self._store.put(values, outcome)
+                if self._store and collapses and (why := _why_unfinished(outcome)):
+                    self._store.put_collapse(values, why)
+                if collapses and isinstance(outcome, WorkerLost):
+                    raise AnalysisError(f"a run was lost, which is no collapse: {outcome}. Run the study again.")
                 outcomes[index] = outcome
                 advance(1)
         except BaseException:
@@ -96,7 +116,7 @@ class Workers:
         except Exception as error:
             if self._cluster:
                 self._cluster.check_scheduler()
-            return f"its worker failed ({type(error).__name__}: {str(error).partition(chr(10))[0][:200]})"
+            return WorkerLost(f"its worker failed ({type(error).__name__}: {str(error).partition(chr(10))[0][:200]})")
 
     def _submit(self, values: Values) -> Future[Outcome]:
         if self._executor is None:

@@ -15,9 +15,10 @@ from mdrm_nb.display.step import Step
 from mdrm_nb.display.table import Table
 from mdrm_nb.errors import AnalysisError
 from mdrm_nb.mdrm.moments import MomentValues
-from mdrm_nb.methods.findings import Estimate
+from mdrm_nb.methods.findings import Estimate, NoEstimate
 from mdrm_nb.steps.check_runs import CheckRuns
 from mdrm_nb.steps.curves import Distributed, plot_curves
+from mdrm_nb.steps.failure import Failure
 from mdrm_nb.steps.maxent import MaxEnt
 from mdrm_nb.steps.moments import moment_rows
 from mdrm_nb.steps.output_grid import OutputGrid
@@ -163,8 +164,14 @@ class NoAnswer(Answer):
     form = sensitivity = maxent = surrogate = checks = output_grid = None  # type: ignore[assignment]
     raw_moments = first_order = second_order = None
 
+    def __init__(self, estimate: NoEstimate) -> None:
+        super().__init__(estimate)
+        self.failure = Failure(estimate.assessment) if estimate.assessment else estimate.failure
+
     def working(self) -> Document:
-        return Document(*self._estimate.cautions)
+        return Document(
+            *self._estimate.cautions, *(self.failure.working() if isinstance(self.failure, Failure) else ())
+        )
 
 
 def without_pictures(document: Document) -> Document:

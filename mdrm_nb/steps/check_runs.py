@@ -13,6 +13,7 @@ from mdrm_nb.display.step import Step
 from mdrm_nb.display.table import Cell, Shown, Table
 from mdrm_nb.runs.response import Limit
 from mdrm_nb.steps.curves import Distributed
+from mdrm_nb.steps.formula import typeset
 from mdrm_nb.tails.checks import Checks
 from mdrm_nb.wording import digits_to_resolve, headed, number
 
@@ -129,7 +130,9 @@ class CheckRuns(Step):
         )
         if errors:
             parts.append(f"As a share of their distance from the cut point, these runs miss {errors}.")
-        if self._checks.fitted:
+        if correction.composite:
+            parts.append("Here each part takes the coupling of its own cuts that suits these runs best.")
+        elif self._checks.fitted:
             described = {tail: self._coupling_text(tail) for tail in _TAILS}
             parts.append(
                 "The sum form (κ = 0) and the product form (κ = 1/h₀) are two cases of one rule, and each "
@@ -140,11 +143,11 @@ class CheckRuns(Step):
             return Document(*parts, "Every check run failed, so nothing could be corrected.")
         row = int(np.nanargmax(np.abs(self.misses)))
         tail, digits = int(correction.plan.tails[row]), digits_to_resolve(cuts.h0, correction.surrogates.spread)
+        source = "each part" if correction.composite else "each cut's change δ"
         predicted, true = (latex.num(values[row], digits) for values in (correction.predicted, correction.true))
         return Document(
             *parts,
-            f"Run {self._checks.numbers[row]} missed most. From each cut's change δ at its point, the surrogate "
-            "predicts:",
+            f"Run {self._checks.numbers[row]} missed most. From {source} at its point, the surrogate predicts:",
             Equation(r"\hat{y}", *self._prediction(row, digits), predicted, unit=cuts.response.unit),
             "The miss is measured in the reliability index β that the surrogate gives each value:",
             Equation(
@@ -164,6 +167,10 @@ class CheckRuns(Step):
 
     def _prediction(self, row: int, digits: int) -> tuple[str, str]:
         correction = self._correction
+        if correction.composite:
+            parts = correction.composite.parts
+            known = {name: fit.predicted[row] for name, fit in zip(parts.parts, correction.part_fits, strict=True)}
+            return typeset(parts.tree), typeset(parts.tree, known)
         coupling, h0 = (
             correction.couplings[int(correction.plan.tails[row])],
             latex.num(correction.surrogates.cuts.h0, digits),

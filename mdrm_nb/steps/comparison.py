@@ -14,7 +14,7 @@ from mdrm_nb.methods.findings import Estimate, Findings
 from mdrm_nb.steps.curves import plot_curves
 from mdrm_nb.steps.keyed import Keyed
 from mdrm_nb.steps.moments import digits_of
-from mdrm_nb.steps.probability import resolved
+from mdrm_nb.steps.probability import probability_cells, resolved
 from mdrm_nb.steps.result import Result, present
 from mdrm_nb.tails.verdict import CHECKED
 
@@ -131,7 +131,16 @@ class Comparison(Step, Keyed[str, Result]):
 
     def tables(self) -> list[Table]:
         """Not public."""
-        return [self.table(name) for name in self.leading().estimates]
+        return [*(self.table(name) for name in self.leading().estimates), *self._system_tables()]
+
+    def _system_tables(self) -> list[Table]:
+        columns, tables = ["Method", "Runs", "Probability", "Index β", "Verdict"], []
+        for name in self.leading().systems:
+            rows = [
+                [method, one.runs, *probability_cells(one.systems[name].entry)] for method, one in self._found.items()
+            ]
+            tables.append(Table(f"Methods compared on system {name}", columns, rows))
+        return tables
 
     def _shown(self) -> Block:
         return Document(*self.tables(), *map(Notice, self.warnings))
@@ -170,7 +179,7 @@ class Comparison(Step, Keyed[str, Result]):
                     Picture(partial(self.plot, kind=k, response=name), f"{words} of {name} by each method")
                     for k, words in kinds.items()
                 ]
-        return Document(*parts)
+        return Document(*parts, *self._system_tables())
 
     def plot(self, ax: Axes | None = None, kind: str = "density", response: str | None = None) -> Axes:
         """Draw each method's distribution. FORM and SORM appear as points in the tails.

@@ -8,13 +8,14 @@ from mdrm_nb.display import figures, latex
 from mdrm_nb.display.blocks import Block, Document, Equation
 from mdrm_nb.display.figures import Axes
 from mdrm_nb.display.step import Step
-from mdrm_nb.display.table import Cell, Table, chance, significant
+from mdrm_nb.display.table import Table
+from mdrm_nb.errors import AnalysisError
 from mdrm_nb.steps.check_runs import CheckRuns
+from mdrm_nb.steps.confirmation import Confirmation
 from mdrm_nb.steps.curves import plot_curves
 from mdrm_nb.steps.maxent import MaxEnt
-from mdrm_nb.steps.probability import probability_cells, resolved
+from mdrm_nb.steps.probability import probability_cells, refinement_table, resolved
 from mdrm_nb.steps.surrogate import Surrogate
-from mdrm_nb.tails import thresholds
 from mdrm_nb.tails.failure import STAND_IN, Assessment
 from mdrm_nb.tails.verdict import CHECKED, Probability, warnings_for
 
@@ -26,8 +27,10 @@ class Failure(Step, Sequence[Probability]):
     ----------
     checks : CheckRuns or None
         The check runs, if any were made.
-    surrogate : Surrogate
-        The distribution before any correction.
+    confirmations : list
+        For each limit its `Confirmation`, or None if the model was not sampled there.
+    surrogate : Surrogate or None
+        The distribution before any correction. A response that the grid does not move has none.
     maxent : MaxEnt or None
         The published fit, for comparison, where there is one.
     warnings : list of str
@@ -49,12 +52,15 @@ class Failure(Step, Sequence[Probability]):
     """
 
     def __init__(self, found: Assessment) -> None:
-        self._found, self._response = found, found.response
-        self.checks = CheckRuns(found.checks, self._response.limits) if found.checks else None
-        self.surrogate, self.maxent = (
-            Surrogate(found.surrogates, found.form),
-            MaxEnt(found.maxent) if found.maxent else None,
-        )
+        self._found, self._look, self._response = found, found.look, found.response
+        self._events = [self._response.event(limit) for limit in self._response.limits]
+        self.checks = CheckRuns(self._look.checks, self._response.limits) if self._look.checks else None
+        self.surrogate: Any = None if self._look.flat else Surrogate(self._look.surrogates, self._look.form)
+        self.maxent = MaxEnt(found.maxent) if found.maxent else None
+        self.confirmations = [
+            Confirmation(one.confirmed, event) if one.confirmed else None
+            for one, event in zip(found.samplings, self._events, strict=True)
+        ]
         self.warnings = warnings_for(self._response, found.entries)
 
     def __getitem__(self, index: Any) -> Probability:  # type: ignore[override]
@@ -65,17 +71,11 @@ class Failure(Step, Sequence[Probability]):
 
     def table(self) -> Table:
         """Each limit's probability, index and verdict, beside the uncorrected surrogate's and MaxEnt's."""
-        columns = [
-            "Failure",
-            "Probability",
-            "Index β",
-            "Verdict",
-            f"{self._found.form.capitalize()} form, uncorrected",
-        ]
-        rows = [
-            [self._response.event(entry.criterion), *probability_cells(entry), resolved(entry.details["surrogate"])]
-            for entry in self
-        ]
+        columns = ["Failure", "Probability", "Index β", "Verdict"]
+        rows = [[event, *probability_cells(entry)] for event, entry in zip(self._events, self, strict=True)]
+        if self.surrogate is not None:
+            columns.append(f"{self._look.form.capitalize()} form, uncorrected")
+            rows = [[*row, resolved(entry.details["surrogate"])] for row, entry in zip(rows, self, strict=True)]
         if self.maxent is not None:
             columns.append(self.maxent.label)
             rows = [[*row, resolved(entry.details["maxent"])] for row, entry in zip(rows, self, strict=True)]
@@ -86,19 +86,14 @@ class Failure(Step, Sequence[Probability]):
 
     def refinement_table(self) -> Table:
         """Each round of refinement: the runs so far, the probability, and how far the runs missed."""
-        rows: list[list[Cell]] = [
-            [self._response.event(entry.criterion), one.runs, chance(one.probability), significant(one.miss, 3)]
-            for entry, refined in zip(self, self._found.refinements, strict=True)
-            if refined is not None
-            for one in refined.rounds
-        ]
-        note = (
-            f"An estimate has settled when a round changes it by under a factor {thresholds.MOST_CHANGE} and that "
-            f"round's runs miss their prediction by under a factor {thresholds.MOST_MISS} in probability. After a miss "
-            f"of over {thresholds.WILD_MISS}, it takes two such rounds in a row."
-        )
-        columns = ["Failure", "Runs at this limit", "Probability", "Miss, as a factor"]
-        return Table(f"Refinement of {self._response.name}", columns, rows, grouped=True, note=note)
+        pairs = zip(self._events, self._found.samplings, strict=True)
+        return refinement_table(self._response.name, {event: one.refined for event, one in pairs if one.refined})
+
+    def working(self) -> list[Block | str]:
+        """Not public. What a report shows."""
+        rounds = [self.refinement_table()] if any(one.refined for one in self._found.samplings) else []
+        sampled = [block for one in self.confirmations if one for block in one.working()]
+        return [*self.explain(), *rounds, *sampled, self.table()]
 
     def explain(self) -> Document:
         """The working of the first limit that has a reliability index."""
@@ -108,10 +103,11 @@ class Failure(Step, Sequence[Probability]):
         index = resolvable[0]
         entry, event = self[index], self._response.event(self[index].criterion)
         beta, probability = f"{entry.beta:.4f}", latex.scientific(wording.probability(entry.probability or 0, 4))
-        if self._found.refinements[index] is not None:
+        if self._found.samplings[index].reached:
+            last = " Sampling the model then gave the probability." if self.confirmations[index] else ""
             return Document(
-                f"For {event}, the model was run in rounds on the failure surface. After each round the surrogate's "
-                "residual was kriged from all runs so far, and the probability found again by subset simulation.",
+                f"For {event}, the model was run far out in new directions, and then in rounds where its failure was "
+                f"most in doubt. After each round the surrogate's residual was kriged from all runs so far.{last}",
                 Equation(r"\beta", r"-\Phi^{-1}(P_f)", rf"-\Phi^{{-1}}({probability})", beta),
             )
         return Document(
@@ -122,9 +118,9 @@ class Failure(Step, Sequence[Probability]):
     def _index_working(self, entry: Probability, event: str, beta: str) -> list[Block | str]:
         if entry.criterion in self._found.stand_ins:
             return [f"{STAND_IN} For {event}, that gives β = {beta}."]
-        if self._found.checks is None or not self._found.checks.correction.usable.any():
+        if self._look.checks is None or not self._look.checks.correction.usable.any():
             return [f"For {event}, the surrogate's distribution gives the reliability index β = {beta}."]
-        correction, sign = self._found.checks.correction, entry.criterion.sign
+        correction, sign = self._look.checks.correction, entry.criterion.sign
         if correction.stretched(1 if sign * (entry.beta or 0) >= 0 else -1):
             return [
                 "The model went past the surrogate's range, so that tail was stretched to match. For "
@@ -171,14 +167,21 @@ class Failure(Step, Sequence[Probability]):
         >>> ax = study.analyze()["Y"].failure.plot()
         """
         kind = kind or ("exceedance" if not self or self[0].side == "above" else "cdf")
+        if self.surrogate is None:
+            raise AnalysisError(f"the grid gives {self._response.name} no distribution to plot. Use monte-carlo.")
         drawn = (self.checks and self.checks.distribution, self.surrogate, self.maxent)
         curves = {curve.label: curve for curve in drawn if curve}
         ax = plot_curves(curves, self._response, kind, ax)
         side = {"cdf": "below", "exceedance": "above"}.get(kind)
-        refined = [
-            (e.limit, e.probability) for e, r in zip(self, self._found.refinements, strict=True) if r and e.side == side
-        ]
+        pairs = zip(self, self._found.samplings, strict=True)
+        refined = [(entry.limit, entry.probability) for entry, one in pairs if one.reached and entry.side == side]
         if refined:
-            ax.plot(*zip(*refined, strict=True), "o", color="black", markersize=4.5, label="Refined")
+            ax.plot(
+                *zip(*refined, strict=True),
+                "o",
+                color="black",
+                markersize=4.5,
+                label="Confirmed" if any(self.confirmations) else "Refined",
+            )
             figures.legend(ax, loc="lower left" if side == "above" else "lower right")
         return ax

@@ -25,7 +25,7 @@ from mdrm_nb.steps.keywords import known_keywords
 from mdrm_nb.steps.output_grid import MOST_INPUTS_IN_FULL, OutputGrid
 from mdrm_nb.steps.shared_help import shared_help
 from mdrm_nb.steps.variables import MOST_EXPLAINED
-from mdrm_nb.tails.surrogate import Surrogates
+from mdrm_nb.tails.composite import surrogates_of
 from mdrm_nb.wording import counted, headed
 
 
@@ -96,7 +96,7 @@ class InputGrid(Step):
         how = read_run_options(options, self._usual_store)
         with closing(Runner(self._model, how)) as runner:
             all_cuts = run_grid(self._design, runner, self._declared)
-        return OutputGrid({name: Surrogates(cuts) for name, cuts in all_cuts.items()}, runner)
+        return OutputGrid(surrogates_of(all_cuts, self._model), runner)
 
     def table(self, full: bool | None = None) -> Table:
         """The inputs' values in each trial.

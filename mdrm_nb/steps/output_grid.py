@@ -16,7 +16,8 @@ from mdrm_nb.mdrm.assumed import ASSUMABLE, assume
 from mdrm_nb.mdrm.choices import FORMS, MOST_MOMENTS
 from mdrm_nb.mdrm.cuts import Cuts
 from mdrm_nb.mdrm.maxent import MaxEntDensity
-from mdrm_nb.methods.settings import Settings
+from mdrm_nb.methods.multiplicative import rungs_of
+from mdrm_nb.methods.settings import OPTIONS, Settings
 from mdrm_nb.runs.response import Limit, read_limits
 from mdrm_nb.runs.runner import Runner
 from mdrm_nb.steps.assumed import Assumed, ShapeChoice
@@ -29,7 +30,8 @@ from mdrm_nb.steps.moments import Moments
 from mdrm_nb.steps.sensitivity import Sensitivity
 from mdrm_nb.steps.surrogate import Surrogate
 from mdrm_nb.tails.checks import run_checks
-from mdrm_nb.tails.failure import assess
+from mdrm_nb.tails.ladder import climb
+from mdrm_nb.tails.ledger import Ledger
 from mdrm_nb.tails.surrogate import Surrogates
 from mdrm_nb.wording import digits_to_resolve, number
 
@@ -316,7 +318,7 @@ class OutputGrid(Step, Keyed[str, "OutputGrid"]):
         """
         limits, settings = self._limits(below, above), Settings().changed({"form": form})
         with closing(self._runner):
-            checks = run_checks(self._surrogates, self._runner, limits, settings.form)
+            checks = run_checks(self._surrogates, Ledger(self._cuts.design.inputs, self._runner), limits, settings.form)
         if checks is None:
             raise InputError(
                 "the run sheet has no results for these check runs. Add them with study.plan(...), and fill them in."
@@ -333,6 +335,10 @@ class OutputGrid(Step, Keyed[str, "OutputGrid"]):
         checks: bool = True,
         refine: bool = False,
         refine_runs: int = 60,
+        confirm: bool = False,
+        confirm_runs: int = 1000,
+        failed_runs: str = "error",
+        seed: int = 0,
     ) -> Failure:
         """Find the probability of failure at each limit, with its verdict.
 
@@ -351,6 +357,14 @@ class OutputGrid(Step, Keyed[str, "OutputGrid"]):
             Spend more runs at each limit until its probability settles.
         refine_runs
             The most runs that refining may add at a limit.
+        confirm
+            Refine, then sample the model until each 95% interval is narrow.
+        confirm_runs
+            The most runs that sampling may add for a limit.
+        failed_runs
+            "failure" if a run that does not finish is a collapse, or "error".
+        seed
+            Of the random numbers of refining and sampling.
 
         Returns
         -------
@@ -370,15 +384,13 @@ class OutputGrid(Step, Keyed[str, "OutputGrid"]):
         >>> [round(entry.beta, 2) for entry in failure]  # (15 - limit) / 5
         [3.0, 2.0]
         """
-        limits, chosen = (
-            self._limits(below, above),
-            Settings().changed({"form": form, "m": m, "refine_runs": refine_runs}),
-        )
-        if not limits:
+        given = {key: value for key, value in locals().items() if key in OPTIONS}
+        chosen = Settings().changed(given | {"checks": bool(checks), "refine": bool(refine)})
+        if not (limits := self._limits(below, above)):
             raise InputError(f"{self._cuts.response.name} has no limit. Give one, as in out.failure(below=100).")
-        budget = chosen.refine_runs if refine else 0
         with closing(self._runner):
-            return Failure(assess(self._surrogates, limits, self._runner, chosen.form, chosen.m, checks, budget))
+            (found,) = climb({self._surrogates: limits}, (), self._runner, rungs_of(chosen))[0].values()
+        return Failure(found)
 
     def _limits(self, below: Limits, above: Limits) -> Sequence[Limit]:
         return read_limits(below, above) or self._cuts.response.limits

@@ -19,6 +19,8 @@ from mdrm_nb.steps.keyed import Keyed
 from mdrm_nb.steps.moments import digits_of, moment_rows
 from mdrm_nb.steps.output_grid import OutputGrid
 from mdrm_nb.steps.probability import probability_table
+from mdrm_nb.steps.system import SystemFailure
+from mdrm_nb.tails.verdict import warnings_for
 from mdrm_nb.wording import counted
 
 if TYPE_CHECKING:
@@ -36,6 +38,8 @@ class Result(Step, Keyed[str, Answer]):
         The number of distinct runs of the model.
     responses : mapping
         The same answers by name.
+    systems : mapping
+        Each system's `SystemFailure` by name.
     comparison : Comparison or None
         The other methods, if any were compared.
     input_grid, output_grid
@@ -70,11 +74,13 @@ class Result(Step, Keyed[str, Answer]):
             for name, one in findings.estimates.items()
         }
         self.responses = MappingProxyType(self._items)
+        self.systems = MappingProxyType({name: SystemFailure(one) for name, one in findings.systems.items()})
 
     @property
     def warnings(self) -> list[str]:
         """Every doubt about the study, the runs and the probabilities. Read them before using a number."""
         own = [warning for estimate in self._estimates for warning in estimate.warnings]
+        own += [text for one in self._findings.systems.values() for text in warnings_for(one.system, [one.entry])]
         return [*self._findings.notes, *own, *(self.comparison.cautions(self.method) if self.comparison else [])]
 
     def _extras(self) -> dict[str, Any]:
@@ -84,6 +90,7 @@ class Result(Step, Keyed[str, Answer]):
         """The result as `mdrm-nb analyze --json` gives it: plain data, with None for what does not apply."""
         responses = {name: answer.to_dict() for name, answer in self.responses.items()}
         whole = {"method": self.method, "runs": self.runs, "warnings": self.warnings, "responses": responses}
+        whole["systems"] = plain_data({name: one.to_dict() for name, one in self.systems.items()})
         compared = {} if self.comparison is None else {"comparison": self.comparison.to_dict()}
         return whole | plain_data(self._extras()) | compared
 
@@ -109,13 +116,17 @@ class Result(Step, Keyed[str, Answer]):
 
     def failure_table(self) -> Table:
         """Every limit's probability, reliability index and verdict, with the reason and the advice."""
-        return probability_table([(one.response, entry) for one in self._estimates for entry in one.failure])
+        systems = [(one.system, one.entry) for one in self._findings.systems.values()]
+        return probability_table(
+            [*systems, *((one.response, entry) for one in self._estimates for entry in one.failure)]
+        )
 
     def summary(self) -> list[Block]:
         """Not public. The tables that open a report."""
         failure = [self.failure_table()] if any(one.failure for one in self._estimates) else []
         moments = [self.table()] if any(one.moments for one in self._estimates) else []
-        return [*failure, *(block for answer in self.values() for block in answer.summary()), *moments]
+        systems = [one.table() for one in self.systems.values()]
+        return [*failure, *systems, *(block for answer in self.values() for block in answer.summary()), *moments]
 
     def _shown(self) -> Block:
         return Document(
@@ -129,7 +140,8 @@ class Result(Step, Keyed[str, Answer]):
     def working(self) -> Document:
         """Not public. The sections of a report, with their headings."""
         sections = ((Heading(f"Response {name}"), *answer.working()) for name, answer in self.responses.items())
-        return Document(*self._opening(), *(block for section in sections for block in section))
+        systems = ((Heading(f"System {name}"), *one.working()) for name, one in self.systems.items())
+        return Document(*self._opening(), *(block for section in (*sections, *systems) for block in section))
 
     def explain(self) -> Document:
         """The whole calculation, step by step."""

@@ -10,6 +10,7 @@ from mdrm_nb.errors import InputError, check_known, located
 from mdrm_nb.inputs import families
 from mdrm_nb.inputs.scipy_variable import is_scipy
 from mdrm_nb.methods.settings import OPTIONS
+from mdrm_nb.runs.system import SYSTEM_KEYS
 from mdrm_nb.steps.distributions import BY_NAME, Distribution, FromScipy
 from mdrm_nb.study.definition import RESPONSE_KEYS, SECTIONS, TEXTS
 from mdrm_nb.study.solvers import MODEL_KEYS
@@ -101,6 +102,10 @@ def _keys_under(path: list[str], node: Mapping[str, Any], wanted: str) -> tuple[
             return (*node, wanted)
         case ["responses", _, "read"]:
             return ("file", "pattern", "json", "csv", "pick")
+        case ["systems"]:
+            return (*node, wanted)
+        case ["systems", _]:
+            return SYSTEM_KEYS
         case ["responses", _]:
             return RESPONSE_KEYS
         case ["inputs", _, *_] if node:

@@ -16,13 +16,14 @@ from mdrm_nb.runs.options import RunOptions
 from mdrm_nb.runs.response import Response, read_limits
 from mdrm_nb.runs.runner import Runner
 from mdrm_nb.runs.solvers.function import DEFAULT_RESPONSE
+from mdrm_nb.runs.system import read_systems
 from mdrm_nb.steps.distributions import Distribution, from_spec
 from mdrm_nb.study.reader import FORMAT
 from mdrm_nb.study.solvers import MODEL_KEYS, Needs, read_solver
 
 MOST_INPUTS = 10_000
 TEXTS = ("title", "description", "source")
-SECTIONS = ("inputs", "constants", "derived", "responses", "model", "method", "correlations")
+SECTIONS = ("inputs", "constants", "derived", "responses", "systems", "model", "method", "correlations")
 RESPONSE_KEYS = ("formula", "read", "unit", "description", "fails_below", "fails_above")
 
 
@@ -42,6 +43,7 @@ class Definition:
         constants = self._read_constants(data)
         derived = self._read_derived(data)
         self.responses, texts, reads = _read_responses(data)
+        self.systems = read_systems(data.get("systems", {}), self.responses)
         with located("model"):
             table = values.section(data.get("model", {}), MODEL_KEYS)
         has_solver = "python" in table or "command" in table
@@ -84,7 +86,9 @@ class Definition:
         slips = given.keys() | (self.settings.ignored(epistemic).keys() - self._inherited)
         ignored = settings.ignored(epistemic).items()
         warnings += [f"The setting {key} has no effect here: {reason}." for key, reason in ignored if key in slips]
-        return Problem(self.inputs, self.responses, Runner(self.model, how), settings, warnings)
+        return Problem(
+            self.inputs, self.responses, Runner(self.model, how), settings, warnings, tuple(self.systems.values())
+        )
 
     def _claim(self, name: str) -> None:
         if values.same_letters(name) in self._known:

@@ -56,8 +56,9 @@ def write_plan(
     design: Design,
     outputs: dict[str, str],
     check_points: Callable[[Path], list[Array]],
+    climbing: bool,
 ) -> Plan:
-    """`check_points(sheet)` gives the check runs that a sheet with a filled grid lacks."""
+    """`check_points(sheet)` gives the runs that a sheet with a filled grid lacks. If `climbing`, more may follow."""
     if path.suffix.lower() not in SUFFIXES:
         raise InputError(f"{path}: a run sheet's name must end in .xlsx, .ods or .csv.")
     check_writable(path)
@@ -93,12 +94,16 @@ def write_plan(
         write_whole(path, _extended(sheet, new, path.suffix.lower()))
     waiting = len(new) + sum(run in verified.unfilled or not row.entered for run, row in sheet.rows.items())
     added = (
-        f"Added {counted(len(new), 'check run' if grid_filled else 'run')} to {path}."
+        f"Added {counted(len(new), 'check run' if grid_filled and not climbing else 'run')} to {path}."
         if new
         else f"{path} needs no new rows."
     )
     next_step = f"{counted(waiting, 'run')} to fill in" + (
-        "." if grid_filled else "; then plan again for the check runs."
+        "; then plan again, until it needs no new rows."
+        if climbing
+        else "."
+        if grid_filled
+        else "; then plan again for the check runs."
     )
     return Plan(path, len(new), waiting, f"{added} {next_step if waiting else 'Every run is filled in.'}{kept}")
 

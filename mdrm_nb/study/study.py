@@ -74,6 +74,9 @@ class Study(View):
         A limit or a list of limits beyond which the only response fails.
     vectorized
         True if the function takes arrays and returns one value for each element.
+    systems
+        Responses in series or in parallel, like `{"wall": {"any": ["sliding", "bearing"]}}`. With "all" every part must
+        fail. A part is a response with one limit, or an earlier system.
 
     Raises
     ------
@@ -109,6 +112,7 @@ class Study(View):
         fails_below: float | Sequence[float] | None = None,
         fails_above: float | Sequence[float] | None = None,
         vectorized: bool = False,
+        systems: Mapping[str, Mapping[str, Any]] | None = None,
     ) -> None:
         shortcuts = {"unit": unit, "fails_below": fails_below, "fails_above": fails_above}
         data = {
@@ -119,6 +123,7 @@ class Study(View):
             "derived": derived,
             "responses": response_tables(model, responses, {k: v for k, v in shortcuts.items() if v is not None}),
             "model": {"python": model, "vectorized": vectorized} if callable(model) else None,
+            "systems": systems,
             "method": method,
             "correlations": correlations,
         }
@@ -172,8 +177,11 @@ class Study(View):
             "responses": {
                 name: [r.unit, [asdict(limit) for limit in r.limits]] for name, r in definition.responses.items()
             },
-            "method": asdict(definition.settings),
+            "method": definition.settings.hashed(),
         }
+        if definition.systems:
+            systems = definition.systems.items()
+            content["systems"] = {name: [one.series, [part.name for part in one.parts]] for name, one in systems}
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
     def changed(self, changes: Mapping[str, Any]) -> Study:
@@ -313,7 +321,14 @@ class Study(View):
             raise InputError(f"{sheet}: there is no such file. Check the run sheet's path.")
         return self.changed({"model.results": sheet})
 
-    def plan(self, path: str | os.PathLike[str], results: str | os.PathLike[str] | None = None) -> Plan:
+    def plan(
+        self,
+        path: str | os.PathLike[str],
+        results: str | os.PathLike[str] | None = None,
+        *,
+        refine: bool | None = None,
+        confirm: bool | None = None,
+    ) -> Plan:
         """Write the runs to make as a run sheet, or add to a sheet the runs that it lacks.
 
         Plan once for the grid, fill in the results, and plan again for the check runs. Entered results are never
@@ -325,6 +340,8 @@ class Study(View):
             The sheet, ending in .xlsx, .ods or .csv. One that exists is added to.
         results
             A filled sheet to start from, if that is not the one at `path`.
+        refine, confirm
+            Go on past the check runs, adding one round each time the sheet is full. None is the study's own setting.
 
         Returns
         -------
@@ -340,12 +357,14 @@ class Study(View):
         """
 
         def check_points(sheet: Path) -> list[Array]:
-            problem = self._problem({"results": sheet, "refine": False, "progress": False})
+            problem = self._problem({"results": sheet, "refine": refine, "confirm": confirm, "progress": False})
             apply_method("mdrm", problem)
             return problem.runner.sheet.wanted if problem.runner.sheet else []
 
         source = None if results is None else Path(results)
-        return write_plan(Path(path), source, self._design(None, None), self.definition.outputs, check_points)
+        own = self.definition.settings
+        climbing = (own.refine if refine is None else refine) or (own.confirm if confirm is None else confirm)
+        return write_plan(Path(path), source, self._design(None, None), self.definition.outputs, check_points, climbing)
 
     @known_keywords
     @shared_help
@@ -353,6 +372,7 @@ class Study(View):
         self, method: str | None = None, *, results: str | os.PathLike[str] | None = None,
         points: int | None = None, scheme: str | None = None, form: str | None = None, m: int | None = None,
         checks: bool | None = None, refine: bool | None = None, refine_runs: int | None = None,
+        confirm: bool | None = None, confirm_runs: int | None = None, failed_runs: str | None = None,
         samples: int | None = None, sampling: str | None = None, seed: int | None = None,
         outer_samples: int | None = None, order: int | None = None, step: float | None = None,
         store: StorePath = None, jobs: int = 1, executor: Any = None, progress: Progress = True,
@@ -405,6 +425,7 @@ class Study(View):
         self, methods: Sequence[str] | None = None, *, reference: str | None = None,
         points: int | None = None, scheme: str | None = None, form: str | None = None, m: int | None = None,
         checks: bool | None = None, refine: bool | None = None, refine_runs: int | None = None,
+        confirm: bool | None = None, confirm_runs: int | None = None, failed_runs: str | None = None,
         samples: int | None = None, sampling: str | None = None, seed: int | None = None,
         outer_samples: int | None = None, order: int | None = None, step: float | None = None,
         store: StorePath = None, jobs: int = 1, executor: Any = None, progress: Progress = True,
@@ -450,6 +471,7 @@ class Study(View):
         side: str | None = None, method: str | None = None, results: str | os.PathLike[str] | None = None,
         points: int | None = None, scheme: str | None = None, form: str | None = None, m: int | None = None,
         checks: bool | None = None, refine: bool | None = None, refine_runs: int | None = None,
+        confirm: bool | None = None, confirm_runs: int | None = None, failed_runs: str | None = None,
         samples: int | None = None, sampling: str | None = None, seed: int | None = None,
         outer_samples: int | None = None, order: int | None = None, step: float | None = None,
         store: StorePath = None, jobs: int = 1, executor: Any = None, progress: Progress = True,

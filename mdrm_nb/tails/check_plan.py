@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mdrm_nb.arrays import Array
+from mdrm_nb.inputs.joint import JointInputs
 from mdrm_nb.mdrm.choices import FORMS
 from mdrm_nb.runs.response import Limit
 from mdrm_nb.tails.interpolation import SCORES
@@ -42,29 +43,37 @@ def plan_checks(surrogates: Surrogates, limits: Sequence[Limit], form: str) -> C
     by_lead, by_rival = (
         np.interp(changes, surrogates.tree(surrogates.coupling(f)).quantiles, SCORES) for f in (lead, rival)
     )
-    by_rival = np.clip(by_rival, by_lead - 1, by_lead + 1)
-    # A limit that no run could come near does not draw runs away from one that can be checked.
-    reachable = np.abs(by_lead) < _FARTHEST_RUN + 2
-    wanted = {tail: (by_lead >= 0) == (tail > 0) for tail in (-1, 1)}
     tails, scores = [], []
-    for tail, own in wanted.items():
-        pairs = PAIRS // 2 + int(own.any()) - int(wanted[-tail].any())
-        own = own & reachable if (own & reachable).any() else own
-        aims = (
-            _aims(tail * by_lead[own], tail * by_rival[own], pairs)
-            if own.any()
-            else [[(index, True)] * 2 for index in _USUAL_INDICES[pairs]]
-        )
+    for tail, aims in aims_by_tail(by_lead, np.clip(by_rival, by_lead - 1, by_lead + 1)).items():
         for pair, pattern in zip(aims, _PATTERNS, strict=False):
             for side, (index, leads) in zip((1, -1), pair, strict=True):
                 coupling = surrogates.coupling(lead if leads else rival)
                 tails.append(tail)
-                scores.append(_check_point(surrogates, coupling, tail * min(index, _FARTHEST_RUN), side * pattern))
+                scores.append(_check_point(surrogates, coupling, tail * index, side * pattern))
+    return distinct_plan(tails, scores, cuts.design.inputs)
+
+
+def aims_by_tail(by_lead: Array, by_rival: Array) -> dict[int, list[list[tuple[float, bool]]]]:
+    """From the limits' scores by two surrogates: for each tail, the pairs of `_aims`."""
+    # A limit that no run could come near does not draw runs away from one that can be checked.
+    reachable = np.abs(by_lead) < _FARTHEST_RUN + 2
+    wanted, found = {tail: (by_lead >= 0) == (tail > 0) for tail in (-1, 1)}, {}
+    for tail, own in wanted.items():
+        pairs = PAIRS // 2 + int(own.any()) - int(wanted[-tail].any())
+        own = own & reachable if (own & reachable).any() else own
+        if own.any():
+            aims = _aims(tail * by_lead[own], tail * by_rival[own], pairs)
+        else:
+            aims = [[(index, True)] * 2 for index in _USUAL_INDICES[pairs]]
+        found[tail] = [[(min(index, _FARTHEST_RUN), leads) for index, leads in pair] for pair in aims]
+    return found
+
+
+def distinct_plan(tails: Sequence[int], scores: Sequence[Array], inputs: JointInputs) -> CheckPlan:
     # Rounding makes the same plan on every machine, so that a run sheet matches.
     rounded = np.round(scores, 3) + 0.0
-    _, first = np.unique(rounded, axis=0, return_index=True)
-    kept = np.sort(first)
-    return CheckPlan(np.array(tails, dtype=float)[kept], rounded[kept], cuts.design.inputs.from_normal(rounded[kept]))
+    kept = np.sort(np.unique(rounded, axis=0, return_index=True)[1])
+    return CheckPlan(np.array(tails, dtype=float)[kept], rounded[kept], inputs.from_normal(rounded[kept]))
 
 
 def _aims(by_lead: Array, by_rival: Array, pairs: int) -> list[list[tuple[float, bool]]]:

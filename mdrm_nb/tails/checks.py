@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from mdrm_nb.runs.response import Limit
-from mdrm_nb.runs.runner import Runner
 from mdrm_nb.tails import thresholds
 from mdrm_nb.tails.check_plan import plan_checks
 from mdrm_nb.tails.correction import Correction
+from mdrm_nb.tails.ledger import Ledger
 from mdrm_nb.tails.surrogate import Surrogates
 from mdrm_nb.wording import describe_point
 
@@ -41,17 +41,23 @@ class Checks:
         return warnings
 
 
-def run_checks(surrogates: Surrogates, runner: Runner, limits: Sequence[Limit], form: str) -> Checks | None:
+def run_checks(surrogates: Surrogates, ledger: Ledger, limits: Sequence[Limit], form: str) -> Checks | None:
     """None while the check runs wait on a run sheet."""
     surrogates.cuts.check_form(form)
+    composite, runner = surrogates.composite if form == "auto" else None, ledger.runner
     plan = plan_checks(surrogates, limits, form)
-    batch = runner.run(plan.points, "Check runs")
-    true = batch[surrogates.cuts.response.name]
-    if runner.sheet is not None and np.isnan(true).any():
+    if composite is not None:
+        # A sheet or store may hold the runs for the response taken whole. They test its parts too.
+        own = composite.plan(limits)
+        plan = plan if runner.holds(plan.points) and not runner.holds(own.points) else own
+    batch = ledger.run(plan.scores, "Check runs")
+    if batch is None:
         return None
+    true = batch[surrogates.cuts.response.name]
     failures = {
         int(row): "the run sheet says so" if runner.sheet else batch.reason(int(row))
         for row in np.flatnonzero(~np.isfinite(true))
     }
-    correction = Correction(surrogates, plan, np.where(np.isfinite(true), true, np.nan), form)
-    return Checks(correction, tuple(map(runner.number_of, plan.points)), failures, form == "auto")
+    true, numbers = np.where(np.isfinite(true), true, np.nan), tuple(map(runner.number_of, plan.points))
+    of_parts = composite.parts.at(plan.points, batch.values) if composite and batch.values else None
+    return Checks(Correction(surrogates, plan, true, form, of_parts), numbers, failures, form == "auto")

@@ -1,12 +1,13 @@
 """What the check runs teach: the coupling that suits each tail, and the shift that is left."""
 
-import numpy as np
-from scipy import optimize, special
+from collections.abc import Sequence
 
-from mdrm_nb.arrays import Array, Mask
-from mdrm_nb.mdrm.choices import FORMS
+import numpy as np
+from scipy import special
+
+from mdrm_nb.arrays import Array
 from mdrm_nb.tails.check_plan import CheckPlan
-from mdrm_nb.tails.convolution import couple_all
+from mdrm_nb.tails.coupling import CouplingFit
 from mdrm_nb.tails.interpolation import SCORES
 from mdrm_nb.tails.quantile_curve import Tabulated
 from mdrm_nb.tails.surrogate import Surrogates
@@ -25,67 +26,38 @@ class Correction:
     predicted value less that.
     """
 
-    def __init__(self, surrogates: Surrogates, plan: CheckPlan, true: Array, form: str) -> None:
-        self.surrogates, self.plan, self.true = surrogates, plan, true
-        cuts = surrogates.cuts
-        self.usable = np.isfinite(true)
-        self.changes = surrogates.changes(plan.scores)
-        forms = [form] if form != "auto" else list(FORMS) if cuts.has_product_form else ["sum"]
-        self.form_errors = {name: self._error(surrogates.coupling(name), self.usable) for name in forms}
-        likelier = surrogates.likelier_form()
-        self.form = min(forms, key=lambda name: self.form_errors[name] - (1e-9 if name == likelier else 0))
-        self.couplings = {
-            tail: self._best_coupling(self.usable & (plan.tails == tail), forms)
-            if form == "auto"
-            else surrogates.coupling(form)
-            for tail in (-1, 1)
-        }
-        lower, upper = (couple_all(self.changes, self.couplings[tail]) for tail in (-1, 1))
-        self.predicted = cuts.h0 + np.where(plan.tails < 0, lower, upper)
+    def __init__(
+        self, surrogates: Surrogates, plan: CheckPlan, true: Array, form: str, of_parts: Sequence[Array] | None = None
+    ) -> None:
+        """With `of_parts`, each part's value in these runs, it is the response's `Composite` that is corrected."""
+        self.surrogates, self.plan, self.true, self.usable = surrogates, plan, true, np.isfinite(true)
+        whole, h0 = CouplingFit(surrogates, plan.scores, plan.tails, true, form), surrogates.cuts.h0
+        self.form, self.form_errors, self.couplings = whole.form, whole.form_errors, whole.couplings
+        self.changes, self.composite = whole.changes, None if of_parts is None else surrogates.composite
+        if of_parts is None:
+            self.predicted, held_out = whole.predicted, whole.held_out
+            below, above = (surrogates.tree(self.couplings[tail]).quantiles for tail in (-1, 1))
+        else:
+            self.part_fits = [
+                CouplingFit(part, plan.scores, plan.tails, np.where(self.usable, values, np.nan), "auto")
+                for part, values in zip(surrogates.composite.members, of_parts, strict=True)
+            ]
+            self.predicted = surrogates.composite.parts.combined([fit.predicted for fit in self.part_fits])
+            held_out = surrogates.composite.parts.combined([fit.held_out for fit in self.part_fits])
+            below, above = (surrogates.composite.curve(self._part_couplings(tail)).changes for tail in (-1, 1))
         share = (1 + np.sin(np.clip(SCORES, -1, 1) * np.pi / 2)) / 2
-        below, above = (surrogates.tree(self.couplings[tail]).quantiles for tail in (-1, 1))
-        self.uncorrected = Tabulated(cuts.h0, np.maximum.accumulate((1 - share) * below + share * above))
-        self.aimed = self.uncorrected.score(self.predicted)
-        self.reached = self.uncorrected.score(true)
-        self.misses = self.aimed - self.reached
-        self.held_out = self._held_out_misses(forms) if form == "auto" else self.misses
+        self.uncorrected = Tabulated(h0, np.maximum.accumulate((1 - share) * below + share * above))
+        self.aimed, self.reached = self.uncorrected.score(self.predicted), self.uncorrected.score(true)
+        self.misses, self.held_out = self.aimed - self.reached, self.uncorrected.score(held_out) - self.reached
         self.curve = self._corrected()
 
-    def _error(self, coupling: float, rows: Mask) -> float:
-        """Root mean square of the misses, each relative to the run's change from the cut point."""
-        if not rows.any():
-            return 0.0
-        true = self.true[rows] - self.surrogates.cuts.h0
-        relative = (couple_all(self.changes[rows], coupling) - true) / np.maximum(np.abs(true), self.surrogates.spread)
-        return float(np.sqrt(np.mean(np.clip(relative, -1e6, 1e6) ** 2)))
+    def _part_couplings(self, tail: int) -> tuple[float, ...]:
+        return tuple(fit.couplings[tail] for fit in self.part_fits)
 
-    def _held_out_misses(self, forms: list[str]) -> Array:
-        """Each run's miss by a coupling fitted without it. A fit always flatters the runs that it was fitted to."""
-        predicted = self.predicted.copy()
-        for row in np.flatnonzero(self.usable):
-            others = self.usable & (self.plan.tails == self.plan.tails[row]) & (np.arange(len(self.true)) != row)
-            predicted[row] = self.surrogates.cuts.h0 + couple_all(self.changes[row], self._best_coupling(others, forms))
-        return self.uncorrected.score(predicted) - self.reached
-
-    def _best_coupling(self, rows: Mask, forms: list[str]) -> float:
-        surrogates = self.surrogates
-        named = min(map(surrogates.coupling, (self.form, *forms)), key=lambda c: round(self._error(c, rows), 9))
-        if rows.sum() < 2:
-            return surrogates.coupling(self.form)
-        spread = surrogates.spread
-        on_grid = [cut.changes[np.abs(cut.scores) < 3] for cut in surrogates.smooth]
-        seen = np.concatenate([*on_grid, self.changes[rows].ravel(), [-spread, spread]])
-        # Within these bounds every factor 1 + κ δ stays positive at the points that were run.
-        trials = np.linspace(-spread / seen.max(), -spread / seen.min(), 41)
-        best = 1 + int(np.argmin([round(self._error(trial / spread, rows), 9) for trial in trials[1:-1]]))
-        found = optimize.minimize_scalar(
-            lambda trial: self._error(trial / spread, rows) ** 2,
-            bounds=trials[[best - 1, best + 1]],
-            options={"xatol": 1e-7},
-        )
-        fitted = round(found.x * 0.9999, 5) / spread
-        # A named form is kept unless the fit is clearly better.
-        return fitted if self._error(fitted, rows) < 0.7 * self._error(named, rows) - 1e-4 else named
+    def predict(self, u: Array, tail: int) -> Array:
+        if self.composite is None:
+            return self.surrogates.predict(u, self.couplings[tail])
+        return np.asarray(self.composite.predict(u, self._part_couplings(tail)))
 
     def weights(self, scores: Array) -> Array:
         """How much each usable run counts at each score: the nearer, the more."""
@@ -120,7 +92,7 @@ class Correction:
         """Runs in the tails say little of the median, where the named form is at its best."""
         if not (edge := self.centre):
             return corrected
-        named = self.surrogates.tree(self.surrogates.coupling(self.form)).quantiles
+        named = (self.uncorrected if self.composite else self.surrogates.curve(self.form)).changes
         share = np.sin(np.clip(SCORES / edge, -1, 1) * np.pi / 2) ** 2
         eased = share * corrected + (1 - share) * named
         return eased if (np.diff(eased[np.abs(SCORES) <= edge]) > 0).all() else corrected

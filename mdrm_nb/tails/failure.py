@@ -1,82 +1,139 @@
-"""One response's failure probabilities, from its surrogate and the runs that test it."""
+"""One response after its grid and check runs, and its failure probabilities once every rung has been climbed."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
-from mdrm_nb.errors import InputError
+from mdrm_nb.arrays import Array
 from mdrm_nb.mdrm.assumed import assume
 from mdrm_nb.mdrm.maxent import MaxEntDensity
 from mdrm_nb.mdrm.moments import moments
 from mdrm_nb.runs.response import Limit, Response
-from mdrm_nb.runs.runner import Runner
 from mdrm_nb.tails.checks import Checks, run_checks
+from mdrm_nb.tails.cloud import index_of
+from mdrm_nb.tails.composite import Composite
+from mdrm_nb.tails.events import Learner, Passing
+from mdrm_nb.tails.evidence import LimitEvidence, Sampling
+from mdrm_nb.tails.ledger import Ledger
 from mdrm_nb.tails.quantile_curve import FARTHEST_INDEX, Tabulated
-from mdrm_nb.tails.refine import Refined, Refiner
-from mdrm_nb.tails.rules import Evidence, judge
+from mdrm_nb.tails.refine import Prior
+from mdrm_nb.tails.rules import judge
+from mdrm_nb.tails.rungs import Rungs
+from mdrm_nb.tails.shape import shape_fault
 from mdrm_nb.tails.surrogate import Surrogates
 from mdrm_nb.tails.verdict import UNRELIABLE, Probability
 
 STAND_IN = "The surrogate does not reach this limit, so the number is only that of a normal with the same moments."
+# Where to look for the failure of a response whose cuts give no hint, in reliability index.
+_USUAL_INDEX = 3.5
+
+
+class FirstLook:
+    """What the grid and the check runs say of one response. One that is `flat` on the grid has no surrogate."""
+
+    def __init__(self, surrogates: Surrogates, limits: Sequence[Limit], ledger: Ledger, rungs: Rungs) -> None:
+        self.surrogates, self.response = surrogates, replace(surrogates.cuts.response, limits=tuple(limits))
+        self.flat, self.form = surrogates.cuts.constant, rungs.form
+        self.checks: Checks | None = None
+        self.composite: Composite | None = None
+        if not self.flat:
+            surrogates.cuts.check_form(rungs.form)
+            self.checks = run_checks(surrogates, ledger, limits, rungs.form) if rungs.checks else None
+        if self.checks:
+            self.form, self.composite = self.checks.correction.form, self.checks.correction.composite
+        elif not self.flat and rungs.form == "auto":
+            self.form, self.composite = surrogates.likelier_form(), surrogates.composite
+        self.awaited = rungs.checks and not self.flat and self.checks is None
+        trends = [] if self.flat else [partial(self.predict, tail=tail) for tail in self._tails_that_differ()]
+        learner = Learner(surrogates, trends, limits)
+        self.events = [Passing(learner, limit) for limit in limits]
+
+    def _tails_that_differ(self) -> list[int]:
+        tails = sorted({self.tail(limit) for limit in self.response.limits})
+        u = np.ones((1, len(self.surrogates.cuts.names)))
+        return tails[:1] if len(tails) == 2 and self.predict(u, -1) == self.predict(u, 1) else tails
+
+    @cached_property
+    def uncorrected(self) -> Tabulated:
+        if self.checks:
+            return self.checks.correction.uncorrected
+        return self.composite.curve(self.composite.likelier) if self.composite else self.surrogates.curve(self.form)
+
+    @property
+    def curve(self) -> Tabulated:
+        return self.checks.correction.curve if self.checks else self.uncorrected
+
+    def predict(self, u: Array, tail: int) -> Array:
+        """The surrogate whose distribution is `uncorrected` in this tail."""
+        if self.checks:
+            return self.checks.correction.predict(u, tail)
+        if self.composite:
+            return self.composite.predict(u, self.composite.likelier)
+        return self.surrogates.predict(u, self.surrogates.coupling(self.form))
+
+    def score(self, limit: Limit) -> float:
+        return limit.sign * _USUAL_INDEX if self.flat else float(self.uncorrected.score(limit.value, limit.sign))
+
+    def tail(self, limit: Limit) -> int:
+        return 1 if self.score(limit) >= 0 else -1
+
+    def prior(self, limit: Limit) -> Prior:
+        index = _USUAL_INDEX if self.flat else index_of(self.curve.beyond(limit))
+        # A limit that the surrogate does not reach may be reached by a way that it does not know.
+        in_reach = abs(index) < FARTHEST_INDEX
+        wary = bool(shape_fault(self.surrogates, self.composite, self.tail(limit)))
+        return Prior(index if in_reach else _USUAL_INDEX, wary, in_reach)
+
+    def entry(self, limit: Limit, sampling: Sampling, ledger: Ledger) -> tuple[Probability, bool]:
+        """The probability at a limit, and whether a normal distribution stands in for the surrogate there."""
+        cuts, further = self.surrogates.cuts, ledger[self.response.name]
+        probability = sampling.probability if sampling.reached or self.flat else self.curve.beyond(limit)
+        verdict = judge(
+            LimitEvidence(
+                probability, sampling, limit, self.score(limit), self.surrogates,
+                shape_fault(self.surrogates, self.composite, self.tail(limit)),
+                self.checks.correction if self.checks else None,
+                np.concatenate([cuts.results, further[np.isfinite(further)]]),
+            )
+        )  # fmt: skip
+        stands_in = False
+        if probability in (0, 1) and verdict.word == UNRELIABLE and not self.flat:
+            # In a tail that is known to be wrong, 0 would be the most misleading number of all.
+            normal = assume("normal", moments(cuts, self.form), cuts.response.name)
+            if stands_in := abs(limit.value - normal.law.loc) < FARTHEST_INDEX * normal.law.scale:
+                probability, verdict = normal.beyond(limit), replace(verdict, reason=f"{verdict.reason} {STAND_IN}")
+        plain = None if self.flat else self.surrogates.curve(self.form).beyond(limit)
+        return Probability(
+            limit, probability, verdict, {"surrogate": plain, "maxent": None, **sampling.details}
+        ), stands_in
 
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """`entries` and `refinements` have one item for each limit. `stand_ins` got a normal's number."""
+    """`entries` and `samplings` have one item for each limit. `stand_ins` got a normal's number."""
 
-    surrogates: Surrogates
-    form: str
+    look: FirstLook
     maxent: MaxEntDensity | None
-    checks: Checks | None
     entries: tuple[Probability, ...]
-    refinements: tuple[Refined | None, ...]
+    samplings: tuple[Sampling, ...]
     stand_ins: frozenset[Limit]
+    varies_off_the_grid: bool
 
     @property
     def response(self) -> Response:
-        return replace(self.surrogates.cuts.response, limits=[entry.criterion for entry in self.entries])
-
-    @property
-    def curve(self) -> Tabulated:
-        return self.surrogates.curve(self.form) if self.checks is None else self.checks.correction.curve
+        return self.look.response
 
 
-def assess(
-    surrogates: Surrogates, limits: Sequence[Limit], runner: Runner, form: str, m: int, check: bool, budget: int
-) -> Assessment:
-    """`budget` is the number of refining runs allowed at each limit."""
-    cuts = surrogates.cuts
-    cuts.check_form(form)
-    if budget and runner.sheet is not None:
-        raise InputError(
-            "refining chooses each round of runs from the last, so it needs a model, not a run sheet. Drop --refine."
-        )
-    checks = run_checks(surrogates, runner, limits, form) if check or budget else None
-    correction = checks.correction if checks else None
-    form = correction.form if correction else surrogates.likelier_form() if form == "auto" else form
-    plain, maxent = surrogates.curve(form), surrogates.maxent.best(m) if cuts.has_product_form else None
-    refiner = Refiner(correction, runner, budget) if correction and budget else None
-    entries, refinements, stand_ins = [], [], set()
-    for limit in limits:
-        refined = refiner.refine(limit) if refiner else None
-        probability = refined.probability if refined else (correction.curve if correction else plain).beyond(limit)
-        score = correction.uncorrected.score(limit.value, limit.sign) if correction else plain.score(limit.value)
-        further = refiner.true if refiner else correction.true[correction.usable] if correction else np.empty(0)
-        results = np.concatenate([cuts.results, further])
-        known = Evidence(limit, probability, float(score), surrogates, results, correction, bool(refiner), refined)
-        verdict = judge(known)
-        if probability in (0, 1) and verdict.word == UNRELIABLE:
-            # In a tail that is known to be wrong, 0 would be the most misleading number of all.
-            normal = assume("normal", moments(cuts, form), cuts.response.name)
-            if abs(limit.value - normal.law.loc) < FARTHEST_INDEX * normal.law.scale:
-                probability, verdict = normal.beyond(limit), replace(verdict, reason=f"{verdict.reason} {STAND_IN}")
-                stand_ins.add(limit)
-        details = {
-            "surrogate": plain.beyond(limit),
-            "maxent": None if maxent is None else maxent.beyond(limit),
-            "refine_runs": None if refined is None else refined.rounds[-1].runs,
-        }
-        entries.append(Probability(limit, probability, verdict, details))
-        refinements.append(refined)
-    return Assessment(surrogates, form, maxent, checks, tuple(entries), tuple(refinements), frozenset(stand_ins))
+def assessed(look: FirstLook, samplings: Sequence[Sampling], ledger: Ledger, m: int) -> Assessment:
+    has_maxent = not look.flat and look.surrogates.cuts.has_product_form
+    maxent, entries, stand_ins = look.surrogates.maxent.best(m) if has_maxent else None, [], set()
+    for limit, sampling in zip(look.response.limits, samplings, strict=True):
+        entry, stands_in = look.entry(limit, sampling, ledger)
+        entries.append(replace(entry, details={**entry.details, "maxent": maxent.beyond(limit) if maxent else None}))
+        if stands_in:
+            stand_ins.add(limit)
+    cuts = look.surrogates.cuts
+    varies = bool((np.abs(ledger[cuts.response.name] - cuts.h0) > cuts.rounding).any())
+    return Assessment(look, maxent, tuple(entries), tuple(samplings), frozenset(stand_ins), varies)

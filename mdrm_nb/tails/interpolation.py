@@ -22,6 +22,14 @@ _ROUGHNESS_WEIGHTS = {2: 0.01, 3: 0.15, 4: 1.0}
 _EXTRAPOLATION_BOUNDS = (0.5, 4.0)
 
 
+def looked_up(tables: Array, u: Array) -> Array:
+    """Each input's table at each point. `tables` has a row for each input and a column for each of `SCORES`."""
+    place = (np.clip(u, SCORES[0], SCORES[-1] - 1e-9) - SCORES[0]) / (SCORES[1] - SCORES[0])
+    left = place.astype(np.intp)
+    flat, cells = tables.ravel(), left + len(SCORES) * np.arange(u.shape[1])
+    return np.asarray(flat[cells] + (flat[cells + 1] - flat[cells]) * (place - left))
+
+
 class SmoothCut:
     """h_i - h_0 as a function of the input's standard normal variable u.
 
@@ -117,6 +125,15 @@ class SmoothCut:
     def spread(self) -> float:
         """The cut's range from u = -3 to 3, over 6: the standard deviation of a linear cut."""
         return float(np.ptp(self.tabulated[np.abs(SCORES) < 3.01])) / 6
+
+
+def roughness_against(x: Array, changes: Array, scores: Array) -> float:
+    """Of a cut against the values `x` or, if they are positive, their logarithms or reciprocals."""
+    if not np.diff(x).min() > 0:
+        return np.inf
+    t = np.array([x, np.log(x), -1 / x] if x[0] > 0 else [x])
+    t = (t - t[:, :1]) / np.ptp(t, axis=1, keepdims=True)
+    return float(_roughness(t, np.tile(changes, (len(t), 1)), np.ones(t.shape), scores).min())
 
 
 def _roughness(t: Array, g: Array, slope: Array, scores: Array) -> Array:

@@ -1,22 +1,31 @@
-"""Refinement: more runs on a limit's own failure surface, until its probability settles."""
+"""Refinement: one round of runs that explores, then rounds where they teach most, until each probability settles."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from mdrm_nb.arrays import Array
-from mdrm_nb.runs.response import Limit
-from mdrm_nb.runs.runner import Runner
-from mdrm_nb.tails import subset, thresholds
-from mdrm_nb.tails.correction import Correction
-from mdrm_nb.tails.interpolation import SCORES
-from mdrm_nb.tails.residual import Kriged
-from mdrm_nb.tails.shape import kinked_cuts, two_way_cuts
+from mdrm_nb.runs.runner import Batch
+from mdrm_nb.tails import thresholds
+from mdrm_nb.tails.choice import exploring_points, hopeful_points, telling_points
+from mdrm_nb.tails.events import Event
+from mdrm_nb.tails.ledger import Ledger
+from mdrm_nb.tails.normals import Normals
+from mdrm_nb.tails.outlook import Outlook, is_usual, outlook
 
 BATCH = 6
-_SAMPLES, _FINAL_SAMPLES, _CANDIDATES = 3000, 20000, 200
+_POWER, _FINAL_POWER = 12, 15
+
+
+@dataclass(frozen=True)
+class Prior:
+    """What the check runs left: the index, if the cuts give cause to be `wary`, and if the limit seems `in_reach`."""
+
+    index: float
+    wary: bool
+    in_reach: bool
 
 
 @dataclass(frozen=True)
@@ -28,132 +37,100 @@ class Round:
     miss: float | None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Refined:
-    """`tail` is the side on which the limit lies, and `failed` counts the runs that gave no result."""
+    """`view` is None where no forecast reaches the limit. `unfinished` counts runs near it that gave no result."""
 
     rounds: tuple[Round, ...]
-    tail: int
     settled: bool
-    failed: int
+    unfinished: int
+    waiting: bool
+    view: Outlook | None
 
     @property
     def probability(self) -> float:
         return self.rounds[-1].probability
 
 
-@dataclass(frozen=True, eq=False)
-class _Estimate:
-    """`near` are points on the surface. The probability changes by a factor e as the level moves by `scale`."""
+def refine(
+    priors: Mapping[Event, Prior], ledger: Ledger, budget: int, strict: bool, normals: Normals
+) -> dict[Event, Refined]:
+    """Each round's runs are made together and serve every event. It is empty while a sheet lacks the first round.
 
-    probability: float
-    near: Array
-    scale: float
-    model: Kriged
+    Unless `strict`, the forecast need only be good enough to guide sampling, which will test it.
+    """
+    count = BATCH * (3 if any(prior.wary for prior in priors.values()) else 2 if not strict else 1)
+    index = max(min(abs(prior.index), 5) for prior in priors.values())
+    explored = ledger.run_or_take(
+        exploring_points(ledger.u, index, min(count, max(budget // 2, 1)), normals), "Exploring"
+    )
+    if explored is None:
+        return {}
+    courses = [_Course(event, prior, len(explored[0]), ledger, strict, normals) for event, prior in priors.items()]
+    waiting = False
+    while not waiting and (wanted := [(one, u) for one in courses if len(u := one.next_points(budget))]):
+        made = [(one, ledger.run_or_take(u, "Refining")) for one, u in wanted]
+        waiting = any(runs is None for _, runs in made)
+        for one, runs in made:
+            if runs is not None:
+                one.learn(*runs)
+    return {one.event: one.ended(waiting) for one in courses}
 
 
-class Refiner:
-    """Refines one response's limits in turn. Each gains from the runs made for the earlier ones."""
+class _Course:
+    """One event's rounds so far."""
 
-    def __init__(self, correction: Correction, runner: Runner, budget: int) -> None:
-        self.correction, self.runner, self.budget = correction, runner, budget
-        self.surrogates, self.cuts = correction.surrogates, correction.surrogates.cuts
-        self.scores, self.true = correction.plan.scores[correction.usable], correction.true[correction.usable]
-        # Random numbers go to inputs by name, so that their order changes nothing.
-        self._columns = np.argsort(np.argsort(self.cuts.names))
-        self._generator = np.random.default_rng(0)
+    def __init__(
+        self, event: Event, prior: Prior, explored: int, ledger: Ledger, strict: bool, normals: Normals
+    ) -> None:
+        self.event, self._ledger, self._strict, self._normals = event, ledger, strict, normals
+        self._view = outlook(event, ledger, normals, _POWER)
+        self._rounds = [Round(explored, self._probability(), None)]
+        self._persist = prior.wary or prior.in_reach
+        self._calm, self._needed, self._unfinished = 0, 2 if prior.wary else 1, 0
 
-    def _normals(self, count: int) -> Array:
-        return self._generator.standard_normal((count, len(self._columns)))[:, self._columns]
+    def _probability(self) -> float:
+        if self._view is None:
+            return float(is_usual(self.event.forecast(self._ledger), self._normals))
+        return self._view.as_asked(self._view.probability)
 
-    def refine(self, limit: Limit) -> Refined | None:
-        """None where the limit is beyond all that the surrogate can reach."""
-        score = float(self.correction.curve.score(limit.value, limit.sign))
-        tail = 1 if score >= 0 else -1
-        level = (limit.value - self.cuts.h0) / self.surrogates.spread
-        doubtful = kinked_cuts(self.surrogates) or two_way_cuts(self.surrogates, tail)
+    def _is_sure(self) -> bool:
+        view = self._view
+        return view is not None and bool(view.in_doubt.sum() < thresholds.MOST_IN_DOUBT * view.probability)
 
-        def as_asked(estimate: _Estimate) -> float:
-            return estimate.probability if tail == limit.sign else 1 - estimate.probability
+    def next_points(self, budget: int) -> Array:
+        count = min(BATCH, budget - self._rounds[-1].runs)
+        if count <= 0 or self._calm >= self._needed or (self._unfinished and self._strict):
+            return self._ledger.u[:0]
+        if self._view is not None:
+            return telling_points(self._view, min(count, BATCH // 2 + 1) if self._is_sure() else count, self._normals)
+        forecast = self.event.forecast(self._ledger)
+        forecast = forecast.reversed() if self._rounds[-1].probability else forecast
+        return hopeful_points(forecast, count, self._persist, self._normals)
 
-        estimate = self._estimate(tail, level, float(special.ndtr(-abs(score))), _SAMPLES)
-        if estimate is None:
-            return None
-        rounds, failed, calm, needed = [Round(0, as_asked(estimate), None)], 0, 0, 2 if doubtful else 1
-        while rounds[-1].runs < self.budget and calm < needed and not failed:
-            u = self._choose(estimate, tail, level, min(BATCH, self.budget - rounds[-1].runs))
-            true = self.runner.run(self.cuts.design.inputs.from_normal(u), "Refining")[self.cuts.response.name]
-            good, failed = np.isfinite(true), int((~np.isfinite(true)).sum())
-            self.scores, self.true = np.vstack([self.scores, u[good]]), np.concatenate([self.true, true[good]])
-            miss = self._miss(estimate, u[good], true[good], level)
-            after = self._estimate(tail, level, estimate.probability, _SAMPLES)
-            if after is None:
-                return None
-            steady = abs(math.log(after.probability / estimate.probability)) < math.log(thresholds.MOST_CHANGE)
-            calm = calm + 1 if steady and miss < thresholds.MOST_MISS and len(u) >= BATCH // 2 else 0
+    def learn(self, u: Array, batch: Batch) -> None:
+        before, miss = self._view, None
+        if before is not None:
+            predicted, true = before.forecast.predict(u)[0], before.forecast.true(batch)
+            self._unfinished += int(np.isnan(true).sum())
+            # A miss does no harm at a point that stays well clear of the limit, nor a collapse that was due to fail.
+            clear = (predicted * true > 0) & (np.minimum(np.abs(predicted), np.abs(true)) > 2 * before.scale)
+            errors = np.where(clear, 0, np.where(np.isnan(true), np.minimum(predicted, 0), predicted - true))
+            miss = math.exp(min(math.sqrt(np.mean(errors**2)) / before.scale, 20))
+        self._view = after = outlook(self.event, self._ledger, self._normals, _POWER)
+        calm = False
+        if before and after and miss and before.probability and self._is_sure():
+            steady = abs(math.log(after.probability / before.probability)) < math.log(thresholds.MOST_CHANGE)
+            tested = steady and miss < thresholds.MOST_MISS and len(u) >= BATCH // 2
+            calm = tested if self._strict else miss < thresholds.MOST_MISS**2
             # After a wild miss, one calm round may be luck.
-            needed = 2 if miss > thresholds.WILD_MISS else needed
-            estimate = after
-            rounds.append(Round(rounds[-1].runs + len(u), as_asked(estimate), miss))
-        estimate = self._estimate(tail, level, estimate.probability, _FINAL_SAMPLES) or estimate
-        rounds[-1] = Round(rounds[-1].runs, as_asked(estimate), rounds[-1].miss)
-        return Refined(tuple(rounds), tail, calm >= needed, failed)
+            self._needed = 2 if miss > thresholds.WILD_MISS else self._needed
+        self._calm = self._calm + 1 if calm else 0
+        self._rounds.append(Round(self._rounds[-1].runs + len(u), self._probability(), miss))
 
-    def _estimate(self, tail: int, level: float, guess: float, samples: int) -> _Estimate | None:
-        coupling = self.correction.couplings[tail]
-        model = Kriged(self.surrogates, coupling, self.scores, self.true)
-        # The plain surrogate's probability is known exactly, so only the ratio to it need be sampled.
-        guess = min(max(guess, 1e-14), 0.5)
-        quantiles = self.surrogates.tree(coupling).quantiles / self.surrogates.spread
-        plain_level = np.interp(-tail * special.ndtri(guess), SCORES, quantiles)
-
-        def margins(u: Array) -> tuple[Array, Array]:
-            kriged, plain = model(u)
-            return tail * (kriged - level), tail * (plain - plain_level)
-
-        region = subset.reach(lambda u: np.maximum(*margins(u)), self._normals, samples)
-        if region is None:
-            return None
-        kriged, plain = margins(region.points)
-        either = np.sum((kriged > 0) | (plain > 0))
-        if np.sum((kriged > 0) & (plain > 0)) > 0.3 * either:
-            probability = guess * np.sum(kriged > 0) / np.sum(plain > 0)
-        else:
-            region = subset.reach(lambda u: margins(u)[0], self._normals, samples)
-            if region is None:
-                return None
-            kriged = margins(region.points)[0]
-            probability = region.probability * np.mean(kriged > 0)
-        near = region.points[np.argsort(np.abs(kriged))[:_CANDIDATES]]
-        scale = float(np.median(kriged[kriged > 0])) / math.log(2)
-        return _Estimate(min(float(probability), 1.0), near, scale, model)
-
-    def _choose(self, estimate: _Estimate, tail: int, level: float, count: int) -> Array:
-        """The points of the surface where the kriging knows least, and one elsewhere that might also fail."""
-        directions = self._normals(_CANDIDATES)
-        radius = max(-special.ndtri(estimate.probability), 0) + 0.3
-        elsewhere = directions * (radius / np.linalg.norm(directions, axis=1, keepdims=True))
-        doubt = np.sqrt(np.maximum(np.diag(estimate.model.covariance(elsewhere)), 1e-30))
-        safety = tail * (level - estimate.model(elsewhere)[0]) / doubt
-        suspects = np.flatnonzero((safety > 0) & (safety < 3) & (doubt > estimate.scale))
-        candidates = np.vstack([estimate.near, elsewhere[suspects[np.argsort(safety[suspects])[:1]]]])
-        covariance = estimate.model.covariance(candidates)
-        chosen: list[int] = []
-        unused = np.ones(len(candidates), dtype=bool)
-        while len(chosen) < count and unused.any():
-            is_first_suspect = not chosen and len(candidates) > len(estimate.near)
-            least_known = int(np.argmax(np.where(unused, np.diag(covariance), -np.inf)))
-            pick = len(candidates) - 1 if is_first_suspect else least_known
-            chosen.append(pick)
-            unused &= (candidates != candidates[pick]).any(axis=1)
-            if covariance[pick, pick] > 1e-6 * np.abs(covariance).max():
-                covariance = covariance - np.outer(covariance[pick], covariance[pick]) / covariance[pick, pick]
-        return np.asarray(np.round(candidates[chosen], 4))
-
-    def _miss(self, estimate: _Estimate, u: Array, true: Array, level: float) -> float:
-        if not len(u):
-            return math.inf
-        predicted, actual = estimate.model(u)[0] - level, (true - self.cuts.h0) / self.surrogates.spread - level
-        # A miss does no harm at a point that stays well clear of the limit.
-        clear = (predicted * actual > 0) & (np.minimum(np.abs(predicted), np.abs(actual)) > 2 * estimate.scale)
-        return math.exp(min(math.sqrt(np.mean(np.where(clear, 0, predicted - actual) ** 2)) / estimate.scale, 20))
+    def ended(self, waiting: bool) -> Refined:
+        if self._strict:
+            self._view = outlook(self.event, self._ledger, self._normals, _FINAL_POWER)
+            self._rounds[-1] = Round(self._rounds[-1].runs, self._probability(), self._rounds[-1].miss)
+        settled = self._calm >= self._needed
+        return Refined(tuple(self._rounds), settled, self._unfinished, waiting and not settled, self._view)

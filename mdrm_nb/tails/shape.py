@@ -2,17 +2,50 @@
 
 import numpy as np
 
+from mdrm_nb.errors import listed
 from mdrm_nb.tails import thresholds
+from mdrm_nb.tails.composite import Composite
 from mdrm_nb.tails.surrogate import Surrogates
 
 
-def kinked_cuts(surrogates: Surrogates) -> list[str]:
-    cuts, spread = surrogates.cuts, surrogates.spread
+def shape_fault(surrogates: Surrogates, composite: Composite | None, tail: int) -> str:
+    """What is wrong with the cuts of a response, or of its parts if it is taken apart; empty if nothing is."""
+    if surrogates.cuts.constant:
+        return "The response is the same in every run of the grid, so its cuts say nothing of where it fails."
+    if composite is None:
+        return _fault(kinked_cuts(surrogates), two_way_cuts(surrogates, tail), "")
+    for name, part in composite.parts.parts.items():
+        own = part.surrogates
+        if blind := [
+            one for one, cut in zip(own.cuts.names, own.smooth, strict=True) if cut.flat and one in part.reads
+        ]:
+            return f"The term {name} depends on {listed(blind, 4)}, but no run of the grid shows how."
+        # A term of one input has no other direction, however it turns.
+        two_ways = [*two_way_cuts(own, -1), *two_way_cuts(own, 1)] if own.moved > 1 else []
+        if fault := _fault(kinked_cuts(own, surrogates.spread), two_ways, f" in the term {name}"):
+            return fault
+    return ""
+
+
+def _fault(kinked: list[str], two_ways: list[str], where: str) -> str:
+    if kinked:
+        subject = (
+            f"cut of {kinked[0]}{where} has" if len(kinked) == 1 else f"cuts of {listed(kinked, 4)}{where} each have"
+        )
+        return f"The {subject} a kink or a sharp bend, so a second failure mode may be hidden."
+    if two_ways:
+        names = listed(two_ways, 4) + where
+        return f"Both low and high values of {names} lead toward this limit, so there is more than one way to fail."
+    return ""
+
+
+def kinked_cuts(surrogates: Surrogates, least_spread: float = 0.0) -> list[str]:
+    spread = max(surrogates.spread, least_spread)
     return [
         name
-        for name, cut in zip(cuts.names, surrogates.smooth, strict=True)
-        if cut.roughness > thresholds.MOST_ROUGHNESS * spread
-        or (cut.idle and np.ptp(cut.changes) > thresholds.LEAST_KINK * spread)
+        for index, (name, cut) in enumerate(zip(surrogates.cuts.names, surrogates.smooth, strict=True))
+        if (cut.idle and np.ptp(cut.changes) > thresholds.LEAST_KINK * spread)
+        or surrogates.roughness(index) > thresholds.MOST_ROUGHNESS * spread
     ]
 
 

@@ -1,41 +1,29 @@
-"""Subset simulation (Au and Beck, 2001) of a cheap function of standard normal variables."""
+"""Subset simulation (Au and Beck, 2001): the way from the bulk of the inputs to where a cheap function is large."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from mdrm_nb.arrays import Array
+from mdrm_nb.tails.normals import Normals
 
-_CHAIN_LENGTH, _MOST_LEVELS = 10, 14
-
-
-@dataclass(frozen=True, eq=False)
-class Region:
-    """`points` sample a region of probability `probability`, of which a tenth or more has a positive margin."""
-
-    points: Array
-    probability: float
+_CHAIN_LENGTH, MOST_LEVELS = 10, 14
 
 
-def reach(margin: Callable[[Array], Array], normals: Callable[[int], Array], size: int) -> Region | None:
-    """None if the margin stays negative down to a probability of 1e-14. `normals(k)` draws k points."""
-    u = normals(size)
-    values, probability, stride = margin(u), 1.0, 0.6
-    for _ in range(_MOST_LEVELS):
-        top = np.argsort(-values)[: size // _CHAIN_LENGTH]
-        threshold = values[top[-1]]
-        if threshold > 0:
-            return Region(u, probability)
-        probability *= float(np.mean(values >= threshold))
-        current, current_values, chains = u[top], values[top], []
+def levels(function: Callable[[Array], Array], normals: Normals, size: int) -> Iterator[tuple[Array, Array]]:
+    """Points and their values. The first lot is a plain sample, and each later one is of the top tenth before it."""
+    u = normals.random(size)
+    values, stride = function(u), 0.6
+    for _ in range(MOST_LEVELS):
+        yield u, values
+        top = np.argsort(-values, kind="stable")[: size // _CHAIN_LENGTH]
+        current, current_values, threshold, chains = u[top], values[top], values[top[-1]], []
         for _ in range(_CHAIN_LENGTH):
-            trial = np.sqrt(1 - stride**2) * current + stride * normals(len(current))
-            trial_values = margin(trial)
+            trial = np.sqrt(1 - stride**2) * current + stride * normals.random(len(current))
+            trial_values = function(trial)
             accept = trial_values >= threshold
             current = np.where(accept[:, None], trial, current)
             current_values = np.where(accept, trial_values, current_values)
             stride = min(stride * np.exp(accept.mean() - 0.44), 0.95)
             chains.append((current, current_values))
         u, values = (np.concatenate(part) for part in zip(*chains, strict=True))
-    return None

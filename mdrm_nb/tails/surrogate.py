@@ -1,6 +1,8 @@
 """The interpolated cuts put together, to stand in for the model."""
 
+from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -9,18 +11,18 @@ from mdrm_nb.arrays import Array
 from mdrm_nb.mdrm.cuts import Cuts
 from mdrm_nb.mdrm.maxent import MaxEntFits
 from mdrm_nb.mdrm.moments import moments
-from mdrm_nb.tails.convolution import Term, convolve
-from mdrm_nb.tails.interpolation import SCORES, SmoothCut
+from mdrm_nb.tails.convolution import Term, convolve, couple_all
+from mdrm_nb.tails.interpolation import SCORES, SmoothCut, looked_up, roughness_against
 from mdrm_nb.tails.quantile_curve import Tabulated
 
 _SMOOTH_POINTS = np.flatnonzero(np.abs(SCORES) < 4.51)[::10]
 
 
 class Surrogates:
-    """The surrogates of one response, each convolved once."""
+    """The surrogates of one response, each convolved once. `take_apart` gives the `Composite` of its parts, if any."""
 
-    def __init__(self, cuts: Cuts) -> None:
-        self.cuts = cuts
+    def __init__(self, cuts: Cuts, take_apart: Callable[[Any], Any] = lambda _: None) -> None:
+        self.cuts, self._take_apart = cuts, take_apart
         self._trees: dict[float, Term] = {}
 
     @cached_property
@@ -57,6 +59,35 @@ class Surrogates:
     def changes(self, u: Array) -> Array:
         """Each cut's change at each point."""
         return np.column_stack([cut(u[:, index]) for index, cut in enumerate(self.smooth)])
+
+    @cached_property
+    def composite(self) -> Any:
+        return self._take_apart(self)
+
+    @cached_property
+    def _moving(self) -> list[int]:
+        return [index for index, cut in enumerate(self.smooth) if not cut.flat]
+
+    @property
+    def moved(self) -> int:
+        """How many inputs change the response on the grid."""
+        return len(self._moving)
+
+    def roughness(self, index: int) -> float:
+        """A correlated input's cut is joined against u, but it is no kink if it is smooth in the input's own value."""
+        cut, design = self.smooth[index], self.cuts.design
+        if cut.flat or index not in design.inputs.correlated:
+            return cut.roughness
+        x = np.interp(cut.scores, design.scores[index], design.values[index])
+        return min(cut.roughness, roughness_against(x, cut.changes, cut.scores))
+
+    @cached_property
+    def tables(self) -> Array:
+        return np.array([cut.tabulated for cut in self.smooth])
+
+    def predict(self, u: Array, coupling: float) -> Array:
+        """The response at many points, quickly, from the tabulated cuts."""
+        return self.cuts.h0 + couple_all(looked_up(self.tables[self._moving], u[:, self._moving]), coupling)
 
     def curve(self, form: str) -> Tabulated:
         self.cuts.check_form(form)

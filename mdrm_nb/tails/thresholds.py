@@ -1,8 +1,9 @@
 """Every threshold of the verdicts, with what it means and how it was chosen.
 
 "By definition" marks what the words promise. "Tuned" marks a value set by trial, to keep wrong answers from being
-`checked` on the `standard` and `development` studies in benchmarks/tails and on draws of benchmarks/random_tails.py
-other than those reported. "By judgement" marks a round value that was not fitted to anything.
+`checked` on the `standard` and `development` studies in benchmarks/tails, on benchmarks/hard/development.py and on
+draws of benchmarks/random_tails.py other than those reported.
+"By judgement" marks a round value that was not fitted to anything.
 """
 
 # `checked` is meant to be within this factor in probability. By definition.
@@ -32,8 +33,21 @@ POOR_FORM = 0.25
 # As factors in probability: a round of refinement is calm if it changes the estimate by less than the first and its
 # runs miss by less than the second. After a miss above the third, it takes two calm rounds in a row. Tuned.
 MOST_CHANGE, MOST_MISS, WILD_MISS = 1.1, 1.5, 10
+# A forecast is sure of itself when it expects to put under this share of the probability on the wrong side. Tuned.
+MOST_IN_DOUBT = 0.15
 # Subset simulation stops at 1e-14, so a probability below this is at the edge of its range. By definition.
 LEAST_PROBABILITY = 1e-13
+
+# Sampling stops when its 95% interval is within the first factor, and at the end of its budget is `checked` within the
+# second. By judgement: the first keeps nine estimates in ten within a factor 1.25, and the second stays clear of 2.
+NARROW, WIDEST_INTERVAL = 1.3, 1.5
+# An estimate of which one sampled run carries more than this share has no trustworthy interval. By judgement.
+HEAVIEST_RUN = 0.3
+
+# An `unchecked` part of a series system cannot spoil its verdict if it is this many times rarer. By judgement.
+UNCHECKED_PART = 100
+# The few check runs where parts in parallel fail together may understate the miss by this factor. By judgement.
+CORNER = 1.5
 
 # Trials on the limit, or with no number, are the fault of a simulation if they pass this share of its failures. By
 # judgement.

@@ -7,7 +7,8 @@ from typing import Any
 
 from scipy import special
 
-from mdrm_nb.runs.response import Limit, Response
+from mdrm_nb.runs.response import Response
+from mdrm_nb.runs.system import System
 from mdrm_nb.tails import thresholds
 
 CHECKED, UNCHECKED, UNRELIABLE = "checked", "unchecked", "unreliable"
@@ -45,7 +46,7 @@ class Probability:
     'below'
     """
 
-    criterion: Limit
+    criterion: Any
     probability: float | None
     judgement: Verdict
     details: Mapping[str, Any] = field(default_factory=dict)
@@ -53,12 +54,12 @@ class Probability:
     @property
     def side(self) -> str:
         """The side of the limit on which the response fails: "below" or "above"."""
-        return self.criterion.side
+        return self.criterion and self.criterion.side
 
     @property
     def limit(self) -> float:
         """The limit, in the response's unit."""
-        return self.criterion.value
+        return self.criterion and self.criterion.value
 
     @property
     def beta(self) -> float | None:
@@ -86,10 +87,11 @@ class Probability:
         return {**{key: getattr(self, key) for key in keys}, "advice": self.advice or None, **self.details}
 
     def __repr__(self) -> str:
-        return f"Probability({self.side} {self.limit:g}: {self.probability}, {self.verdict})"
+        event = f"{self.side} {self.limit:g}" if self.criterion else "system"
+        return f"Probability({event}: {self.probability}, {self.verdict})"
 
 
-def warnings_for(response: Response, probabilities: Sequence[Probability]) -> list[str]:
+def warnings_for(response: Response | System, probabilities: Sequence[Probability]) -> list[str]:
     """One sentence group for each reason, naming every probability that it touches."""
     events: dict[Verdict, list[str]] = {}
     for entry in probabilities:

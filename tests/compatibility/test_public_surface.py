@@ -21,13 +21,13 @@ NAMES = {
     course: "Document Picture against_print answer_key check pictures sketches table",
 }
 RUNNING = "--store --no-store --jobs --scheduler"
-ANALYSING = f"-p --parameter --results --method --compare --refine --no-checks {RUNNING}"
+ANALYSING = f"-p --parameter --results --method --compare --refine --confirm --no-checks {RUNNING}"
 OPTIONS = {
     "examples": "name",
     "analyze": f"study {ANALYSING} --json --steps",
     "report": f"study {ANALYSING} -o --output --template --solutions --no-solutions",
     "batch": f"study cases {ANALYSING} -o --output --format --template --solutions --no-solutions",
-    "plan": "study -p --parameter --results -o --output",
+    "plan": "study -p --parameter --results -o --output --refine --confirm",
     "sweep": f"study key first last {ANALYSING} --count --target --response --side --json",
     "template": "folder",
     "lab": "arguments --copy-only",
@@ -36,7 +36,7 @@ OPTIONS = {
 ARGUMENTS = {
     md.Study: (
         "inputs model responses constants derived correlations method title description unit fails_below "
-        "fails_above vectorized"
+        "fails_above vectorized systems"
     ),
     md.load: "source changes",
     md.write_report: "source output parameters template solutions progress",
@@ -45,12 +45,16 @@ ARGUMENTS = {
     md.Study.input_grid: "self points scheme",
     md.Study.compare: "self methods reference",
     md.Study.sweep: "self key values target response side",
-    md.Study.plan: "self path results",
+    md.Study.plan: "self path results refine confirm",
 }
 EVERY_RESPONSE = "unit mean std cov skewness kurtosis form entropy primary total failure"
 EVERY_FAILURE = "side limit probability beta verdict reason advice"
 JSON_KEYS = {
-    "mdrm": ("points scheme grid_runs", "h0 maxent checks", "surrogate maxent refine_runs"),
+    "mdrm": (
+        "points scheme grid_runs",
+        "h0 maxent checks",
+        "surrogate maxent refine_runs confirm_runs interval collapsed",
+    ),
     "monte-carlo": ("", "samples failed mean_interval std_interval", "hits interval trials_needed"),
     "cubature-3": ("", "raw_moments", ""),
     "bivariate": ("", "raw_moments", ""),
@@ -110,7 +114,7 @@ def test_command_options(name):
 def test_json_keys(method):
     data = md.load("punching-shear").analyze(method, samples=1000).to_dict()
     top, response, failure = JSON_KEYS[method]
-    assert not missing(f"method runs warnings responses {top}", data)
+    assert not missing(f"method runs warnings responses systems {top}", data)
     assert not missing(f"{EVERY_RESPONSE} {response}", data["responses"]["V"])
     assert not missing(f"{EVERY_FAILURE} {failure}", data["responses"]["V"]["failure"][0])
 

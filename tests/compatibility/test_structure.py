@@ -23,7 +23,6 @@ FLOORS = [
 ]
 # Started as programs, or extras that are imported only when present.
 NOT_IMPORTED, OPTIONAL = {"ipykernel", "jupyterlab"}, {"distributed", "openseespy"}
-NOT_YET_PLAIN = ("report/batch.py", "report/exporters.py", "report/typesetter.py")
 
 
 def imports(for_types=True):
@@ -116,7 +115,7 @@ def test_a_hidden_if_is_told_from_plain_code(code, hidden):
 
 
 def test_no_product_or_loop_stands_for_an_if():
-    paths = set((ROOT / "mdrm_nb").rglob("*.py")) - {ROOT / "mdrm_nb" / name for name in NOT_YET_PLAIN}
+    paths = set((ROOT / "mdrm_nb").rglob("*.py"))
     trees = {path: ast.parse(path.read_text(encoding="utf-8")) for path in paths}
     found = [f"{path}:{node.lineno}" for path, tree in trees.items() for node in ast.walk(tree) if hides_an_if(node)]
     assert found == []

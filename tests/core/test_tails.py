@@ -5,6 +5,7 @@ from pytest import approx
 from scipy import special, stats
 
 import mdrm_nb as md
+from mdrm_nb.inputs.formula import Formula
 
 LEVELS = np.array([1e-2, 1e-4, 1e-7])
 STANDARD = {name: md.Normal(0, 1) for name in "abc"}
@@ -14,6 +15,14 @@ BORDERLINE = 2
 
 def factor_between(found, true):
     return max(found / true, true / max(found, 1e-300))
+
+
+def black_box(inputs, model, **limits):
+    """A study whose formula is hidden in a function, as a solver's would be, so that it cannot be taken apart."""
+    if callable(model):
+        return md.Study(inputs, model, **limits)
+    formula = Formula(model, list(inputs))
+    return md.Study(inputs, lambda **values: formula(values), vectorized=True, **limits)
 
 
 def correlations(names, matrix):
@@ -73,7 +82,7 @@ def test_skewed_and_bounded_sums():
 def test_a_negative_product_and_a_shifted_one():
     inputs, exact = {name: md.Lognormal(log_mean=0, log_std=0.3) for name in "ab"}, stats.lognorm(0.3 * 2**0.5)
     for offset in (0, 2):
-        entry = md.Study(inputs, f"{offset} - a*b", fails_below=offset - exact.isf(1e-4)).analyze()["Y"].failure[0]
+        entry = black_box(inputs, f"{offset} - a*b", fails_below=offset - exact.isf(1e-4)).analyze()["Y"].failure[0]
         assert (entry.probability, entry.verdict) == (approx(1e-4, rel=0.02), "checked")
 
 
@@ -122,7 +131,7 @@ def test_check_runs_are_real_runs_and_can_be_switched_off():
     ],
 )
 def test_verdicts(formula, verdict, reason):
-    entry = md.Study(STANDARD, formula, fails_below=0).analyze()["Y"].failure[0]
+    entry = black_box(STANDARD, formula, fails_below=0).analyze()["Y"].failure[0]
     assert entry.verdict == verdict and reason in entry.reason
     assert bool(entry.advice) == (verdict != "checked")
 
@@ -130,7 +139,7 @@ def test_verdicts(formula, verdict, reason):
 def test_refining_finds_a_hidden_interaction_within_its_budget():
     z, weights = special.roots_hermitenorm(80)
     exact = weights @ stats.norm.cdf(-3 / np.hypot(1, 0.6 * z)) / weights.sum()
-    study = md.Study(STANDARD, "3 + a + 0.6*b*c", fails_below=0)
+    study = black_box(STANDARD, "3 + a + 0.6*b*c", fails_below=0)
     refined = study.analyze(refine=True)
     assert (refined["Y"].failure[0].probability, refined["Y"].failure[0].verdict) == (
         approx(exact, rel=0.15),
@@ -174,7 +183,7 @@ def test_runs_that_miss_by_nearly_two_do_not_vouch_for_a_factor_of_two():
     formula = "3.07*(0.62*sqrt(0.6*(a^2*b)^2 + 0.4*(0.58*sqrt(c) + 0.42*a)^2) + 0.38*d) - e^2"
     # Near the 1e-2, 1e-3 and 1e-4 quantiles.
     limits = {"fails_below": [1.0109, 0.70125, 0.44842], "fails_above": [3.7571, 4.6916, 5.6846]}
-    failure = md.Study(inputs | {"e": md.Normal(1, 0.113)}, formula, **limits).analyze()["Y"].failure
+    failure = black_box(inputs | {"e": md.Normal(1, 0.113)}, formula, **limits).analyze()["Y"].failure
     truths = [tails.nested_roots_below(limit) for limit in limits["fails_below"]]
     truths += [1 - tails.nested_roots_below(limit) for limit in limits["fails_above"]]
     factors = [factor_between(entry.probability, true) for entry, true in zip(failure, truths, strict=True)]
@@ -233,7 +242,7 @@ def test_runs_that_miss_by_nearly_two_do_not_vouch_for_a_factor_of_two():
     ids=["many inputs", "growing miss", "runs that never reach the limit", "whole numbers", "whole numbers, refined"],
 )
 def test_what_check_runs_cannot_vouch_for_is_not_checked(inputs, model, limit, settings, true, cause, within):
-    entry = md.Study(inputs, model, fails_below=limit).analyze(**settings)["Y"].failure[0]
+    entry = black_box(inputs, model, fails_below=limit).analyze(**settings)["Y"].failure[0]
     assert entry.verdict == "unreliable" and cause in entry.reason
     assert factor_between(entry.probability, true) < within
 
@@ -248,7 +257,7 @@ def test_correcting_a_tail_leaves_the_centre_alone():
     sample = draw.lognormal(np.log(300 / 1.01**0.5), np.log(1.01) ** 0.5, 10**6) - draw.gumbel(
         150.099, 17.153, 10**6
     ) * draw.uniform(0.9, 1.2, 10**6)
-    found = md.Study(inputs, "R - Q*(1 + e)", fails_below=0).analyze()["Y"].distribution
+    found = black_box(inputs, "R - Q*(1 + e)", fails_below=0).analyze()["Y"].distribution
     assert found.cdf(np.quantile(sample, [0.35, 0.5, 0.65])) == approx([0.35, 0.5, 0.65], abs=0.01)
 
 
@@ -261,28 +270,43 @@ def test_correcting_a_tail_leaves_the_centre_alone():
         ("max(R - S, 0)", {"fails_below": 0}, {"method": "monte-carlo"}),
     ],
 )
-def test_a_limit_that_a_clipped_response_cannot_pass_is_not_checked(model, limit, settings):
-    study = md.Study({"R": md.Normal(200, 20), "S": md.Normal(150, 20)}, model, **limit)
+@pytest.mark.parametrize("kind", [md.Study, black_box])
+def test_a_limit_that_a_clipped_response_cannot_pass_is_not_checked(kind, model, limit, settings):
+    study = kind({"R": md.Normal(200, 20), "S": md.Normal(150, 20)}, model, **limit)
     entry = study.analyze(**settings)["Y"].failure[0]
     assert entry.verdict == "unreliable" and "exactly" in entry.reason
 
 
 def test_a_margin_that_is_positive_on_the_grid_is_tested_at_its_own_limits():
     inputs = {"x1": md.Normal(10, 5), "x2": md.Normal(9.9, 5)}
-    entry = md.Study(inputs, "x1^3 + x1^2*x2 + x2^3 - 18", fails_below=-88.485).analyze()["Y"].failure[0]
+    entry = black_box(inputs, "x1^3 + x1^2*x2 + x2^3 - 18", fails_below=-88.485).analyze()["Y"].failure[0]
     assert entry.verdict == "unreliable" and "missed" in entry.reason
     assert factor_between(entry.probability, tails.cubic_margin_below(-88.485)) < 5
 
 
 def test_an_unreliable_tail_gives_no_number_past_what_can_be_resolved():
-    entry = md.Study(STANDARD, "min(3 + a, 4 + 1.2*b) + 0.1*c", fails_below=-40).analyze()["Y"].failure[0]
+    entry = black_box(STANDARD, "min(3 + a, 4 + 1.2*b) + 0.1*c", fails_below=-40).analyze()["Y"].failure[0]
     assert (entry.probability, entry.beta, entry.verdict) == (0, None, "unreliable")
 
 
-def test_refining_does_not_settle_on_one_lucky_round(root):
+def test_refining_maps_a_resonant_peak_or_says_that_it_has_not(root):
     study = md.load(root / "benchmarks" / "tails" / "development" / "resonance.toml")
-    failure = list(study.analyze(refine=True)["Y"].failure)
-    # The resonant peak lies above, and sixty runs do not map it.
-    assert [(entry.verdict, "not settled" in entry.reason) for entry in failure[3:]] == [("unreliable", True)] * 3
-    for entry, true in zip(failure[:4], [1e-2, 1e-3, 1e-4, 1e-2], strict=True):
-        assert factor_between(entry.probability, true) < 2
+    limits = study.definition.responses["Y"].limits
+    study = black_box(study.inputs, study.definition.model.formulas["Y"].text, fails_above=limits[4].value)
+    assert study.analyze()["Y"].failure[0].verdict == "unreliable"
+    starved, refined = (study.analyze(refine=True, refine_runs=runs)["Y"].failure[0] for runs in (12, 100))
+    assert starved.verdict == "unreliable" and factor_between(refined.probability, 1e-3) < 1.25
+
+
+def test_a_run_that_lands_on_the_limit_is_no_sign_of_clipping():
+    entry = md.Study({"a": md.Normal(3, 1), "b": md.Normal(0, 1)}, "a + b", fails_above=10.06).analyze()["Y"].failure[0]
+    assert (entry.probability, entry.verdict) == (approx(stats.norm.sf(7.06 / 2**0.5), rel=1e-3), "checked")
+
+
+@pytest.mark.parametrize("kind", [md.Study, black_box])
+def test_a_correlated_uniform_is_no_kink(kind):
+    inputs = {"M": md.Lognormal(2.5, 0.5), "N": md.Normal(2, 0.4), "f": md.Uniform(mean=5, std=0.5)}
+    pairs = {("M", "N"): 0.3, ("M", "f"): 0.2, ("N", "f"): 0.2}
+    entry = kind(inputs, "N/f + (M/f)^2", correlations=pairs, fails_above=1).analyze()["Y"].failure[0]
+    # By simulation of 20 million trials.
+    assert (entry.probability, entry.verdict) == (approx(0.0329, rel=0.1), "checked")

@@ -131,13 +131,31 @@ class VerifiedSheet(SheetSolver):
             others = f" The same goes for run {listed(map(str, self.unfilled[1:]))}." if self.unfilled[1:] else ""
             raise InputError(f"row {row.line} (run {self.unfilled[0]}): the result {name} {fault}. Fill it in.{others}")
 
+    def rows_at(self, point: Array) -> list[int]:
+        """The numbers of the runs beyond the grid that are at this point."""
+        return [run for run, row in self._spare.items() if (np.abs(row.inputs - point) <= self._allowed(row)).all()]
+
+    def unused(self, count: int) -> Array:
+        """The inputs of the next few rows beyond the grid that nothing has asked for yet."""
+        runs = [run for run in sorted(self._spare) if run not in self._taken][:count]
+        self._taken.update(runs)
+        return np.array([self._spare[run].inputs for run in runs])
+
+    @property
+    def waiting(self) -> bool:
+        """Whether a run that was asked for has no row or no result."""
+        return bool(self.wanted) or not all(self._spare[run].entered for run in self._taken)
+
+    def lacks(self, results: Mapping[str, Array]) -> bool:
+        """Whether some of these runs wait for a result. One entered as failed is infinite."""
+        return any(np.isnan(results[name]).any() for name in self.outputs)
+
     def solve(self, values: Mapping[str, Any]) -> dict[str, Any]:
         """NaN stands for a check run that has no result yet."""
         point = np.array([values[name] for name in self.inputs])
         if (row := self._grid.get(point_key(point))) is not None:
             return dict(row.results)
-        near = [run for run, row in self._spare.items() if (np.abs(row.inputs - point) <= self._allowed(row)).all()]
-        if not near:
+        if not (near := self.rows_at(point)):
             self.wanted.append(point)
             return dict.fromkeys(self.outputs, math.nan)
         distance = {run: np.abs((self._spare[run].inputs - point) / self.spreads).max() for run in near}
@@ -151,8 +169,8 @@ class VerifiedSheet(SheetSolver):
         empty = [run for run in sorted(self._taken) if not self._spare[run].entered]
         if self.wanted:
             warnings.append(
-                f"{name} lacks {counted(len(self.wanted), 'check run')}. Run mdrm-nb plan on it to add them, and "
-                "fill them in."
+                f"{name} lacks {counted(len(self.wanted), 'check run')} or later ones. Run mdrm-nb plan on it, with "
+                "any --refine or --confirm, to add them, and fill them in."
             )
         if empty:
             warnings.append(
@@ -161,7 +179,7 @@ class VerifiedSheet(SheetSolver):
         if stale := [str(run) for run, row in self._spare.items() if row.entered and run not in self._taken]:
             warnings.append(
                 f"Run {listed(stale)} in {name} is not used: it is no check run for the study's present limits "
-                "and results."
+                "and results. If it was planned with --refine or --confirm, give that option."
             )
         if self._coarse:
             warnings.append(

@@ -2,6 +2,7 @@
 
     FOLDER/store.json          {"format": 1, "hashes": 2}
     FOLDER/MODEL/RUN.json      {"values": {...}, "outputs": {...}}
+    FOLDER/MODEL/RUN.collapse  why a run did not finish, under failed_runs = "failure"
     FOLDER/WORK/RUN/           a command's folders and logs
 
 MODEL is a hash of the model, WORK of the same without how its output is read, and RUN of the values that it was given.
@@ -53,6 +54,16 @@ class Store:
         """None for a run that is absent, or whose file is damaged and will be written again."""
         record = self._record(values)
         return _outputs(record) or (_outputs(self._earlier / record.name) if self._earlier else None)
+
+    def get_collapse(self, values: Mapping[str, float]) -> str | None:
+        """Why this run did not finish, if it was stored as a collapse."""
+        try:
+            return self._record(values).with_suffix(".collapse").read_text(encoding="utf-8") or None
+        except (OSError, ValueError):
+            return None
+
+    def put_collapse(self, values: Mapping[str, float], reason: str) -> None:
+        write_whole(self._record(values).with_suffix(".collapse"), reason.encode(errors="replace"))
 
     def put(self, values: Mapping[str, float], outputs: Mapping[str, float]) -> None:
         if edited := self._model_files.edited():

@@ -10,10 +10,12 @@ from mdrm_nb.display.table import Table
 from mdrm_nb.errors import listed
 from mdrm_nb.methods.multiplicative import GridFindings, MdrmEstimate
 from mdrm_nb.steps.answer import Answer
+from mdrm_nb.steps.curves import Distributed
 from mdrm_nb.steps.failure import Failure
 from mdrm_nb.steps.input_grid import InputGrid
 from mdrm_nb.steps.moments import Moments
 from mdrm_nb.steps.output_grid import OutputGrid
+from mdrm_nb.steps.parts import parts_working
 from mdrm_nb.steps.result import Result
 from mdrm_nb.steps.sensitivity import Sensitivity
 
@@ -54,16 +56,13 @@ class MdrmAnswer(Answer):
 
     def __init__(self, estimate: MdrmEstimate) -> None:
         super().__init__(estimate)
-        self._found, self._form_reason, cuts = (
-            estimate.assessment,
-            estimate.form_reason,
-            estimate.assessment.surrogates.cuts,
-        )
-        self.form, self.failure = self._found.form, Failure(self._found)
-        self.output_grid = OutputGrid({self._response.name: self._found.surrogates}, estimate.runner)
+        self._look, self._form_reason = estimate.assessment.look, estimate.form_reason
+        self.form, self.failure, cuts = self._look.form, Failure(estimate.assessment), self._look.surrogates.cuts
+        self.output_grid = OutputGrid({self._response.name: self._look.surrogates}, estimate.runner)
         self.moments, self.sensitivity = Moments(cuts, self.form), Sensitivity(cuts, self.form)
         self.surrogate, self.maxent, self.checks = self.failure.surrogate, self.failure.maxent, self.failure.checks
-        self.distribution = self.checks.distribution if self.checks else self.surrogate
+        by_parts = Distributed(self._look.curve, self._response, "By its parts") if self._look.composite else None
+        self.distribution = self.checks.distribution if self.checks else by_parts or self.surrogate
 
     def _extras(self) -> dict[str, Any]:
         fit = self.maxent
@@ -109,6 +108,7 @@ class MdrmAnswer(Answer):
             *self.surrogate.explain(),
             self.surrogate.table(),
             density,
+            *parts_working(self._response, self._look.composite),
             *self._check_working(),
             Heading("Failure probability" if len(self.failure) else "Tails", 3),
             *self._failure_working(),
@@ -119,7 +119,7 @@ class MdrmAnswer(Answer):
         if self.maxent is None:
             fault = (
                 "no density that decays fits its moments"
-                if self._found.surrogates.cuts.positive
+                if self._look.surrogates.cuts.positive
                 else "it is not positive in every run"
             )
             return [f"Maximum entropy with fractional moments is not defined for {self._response.name}: {fault}."]
@@ -146,8 +146,7 @@ class MdrmAnswer(Answer):
     def _failure_working(self) -> list[Block | str]:
         if not len(self.failure):
             return [f"The study sets no limit on {self._response.name}, so no failure probability is given."]
-        refinement = [self.failure.refinement_table()] if any(self._found.refinements) else []
-        return [*self.failure.explain(), *refinement, self.failure.table()]
+        return self.failure.working()
 
 
 class GridResult(Result):

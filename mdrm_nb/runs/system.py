@@ -1,0 +1,88 @@
+"""A system: responses, each failing at its limit, in series or in parallel."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from mdrm_nb.arrays import Array
+from mdrm_nb.errors import InputError, check_known, located, quoted
+from mdrm_nb.inputs import values
+from mdrm_nb.runs.response import Response
+
+SYSTEM_KEYS = ("any", "all", "description")
+
+
+@dataclass(frozen=True)
+class System:
+    """It fails when any of its `parts` does if it is in `series`, and else when all do."""
+
+    name: str
+    series: bool
+    parts: tuple[Response | System, ...]
+    description: str = ""
+
+    @property
+    def responses(self) -> dict[str, Response]:
+        """Those that it rests on, at any depth."""
+        groups = (part.responses if isinstance(part, System) else {part.name: part} for part in self.parts)
+        return {name: response for group in groups for name, response in group.items()}
+
+    @property
+    def has_parallel(self) -> bool:
+        return not self.series or any(isinstance(part, System) and part.has_parallel for part in self.parts)
+
+    def event(self, limit: object = None) -> str:
+        """Like a response's, which needs its limit."""
+        return f"system {self.name}"
+
+    def part_margins(self, margins: Mapping[str, Array]) -> dict[str, Array]:
+        return {one.name: one.margin(margins) if isinstance(one, System) else margins[one.name] for one in self.parts}
+
+    def margin(self, margins: Mapping[str, Array]) -> Array:
+        """From its responses' margins, which are positive in failure."""
+        return np.asarray((np.max if self.series else np.min)(list(self.part_margins(margins).values()), axis=0))
+
+
+def read_systems(tables: object, responses: Mapping[str, Response]) -> dict[str, System]:
+    with located("systems"):
+        tables = values.section(tables)
+    systems: dict[str, System] = {}
+    for name, table in tables.items():
+        with located(f"systems.{name}"):
+            if values.text(name, "its name") in responses:
+                raise InputError("a response has this name too. Give the system a name of its own.")
+            kinds = [kind for kind in ("any", "all") if kind in values.section(table, SYSTEM_KEYS)]
+            if len(kinds) != 1:
+                raise InputError("give either any = [...] or all = [...]. To mix them, name one system in another.")
+            names = table[kinds[0]]
+            if not isinstance(names, list | tuple) or len(names) < 2:
+                raise InputError(f'{kinds[0]} must list two or more parts, like ["F_a", "F_b"], not {quoted(names)}.')
+            known: dict[str, Response | System] = {**responses, **systems}
+            parts = tuple(_part(one, name, known, tables) for one in names)
+            if len(set(names)) < len(names):
+                raise InputError(f"{max(names, key=names.count)} is listed twice. Keep one.")
+            description = values.text(table.get("description", ""), "description")
+            systems[name] = System(name, kinds[0] == "any", parts, description)
+    return systems
+
+
+def _part(
+    name: object, system: str, known: Mapping[str, Response | System], every: Mapping[str, object]
+) -> Response | System:
+    if name == system:
+        raise InputError("a system cannot be a part of itself. Remove its name from the list.")
+    if isinstance(name, str) and name in every and name not in known:
+        raise InputError(f"the system {name} is not defined yet. Define each above its first use.")
+    check_known(name, known, "response or system")
+    part = known[str(name)]
+    if isinstance(part, Response) and len(part.limits) != 1:
+        mend = (
+            f'For each further limit add a response with formula = "{name}".'
+            if part.limits
+            else "Add fails_below or fails_above."
+        )
+        raise InputError(f"{name} must fail at one limit, and has {len(part.limits)}. {mend}")
+    return part

@@ -1,0 +1,138 @@
+"""The system step."""
+
+from typing import Any
+
+from mdrm_nb import wording
+from mdrm_nb.display import figures, latex
+from mdrm_nb.display.blocks import Block, Document, Equation
+from mdrm_nb.display.figures import Axes
+from mdrm_nb.display.step import Step
+from mdrm_nb.display.table import Cell, Table, percent
+from mdrm_nb.runs.system import System
+from mdrm_nb.steps.confirmation import Confirmation
+from mdrm_nb.steps.probability import probability_cells, refinement_table, resolved
+from mdrm_nb.tails.system_estimate import SystemEstimate
+
+
+class SystemFailure(Step):
+    """The failure probability of a system, from `result.systems[name]`.
+
+    Attributes
+    ----------
+    probability, beta : float or None
+        None where the method gives only bounds.
+    verdict, reason, advice : str
+        As for a response's limit.
+    bounds : tuple of float
+        The least and the most that its parts' probabilities allow. The probability is never outside them.
+    shares : dict
+        For each part, the share of the system's failures in which it fails. In series they can add to more than 1,
+        since parts can fail together.
+    confirmation : Confirmation or None
+        The sampling of the model, after `confirm=True`.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> responses = {name: {"formula": name.lower(), "fails_above": 2} for name in ("A", "B")}
+    >>> inputs = {"a": md.Normal(0, 1), "b": md.Normal(0, 1)}
+    >>> study = md.Study(inputs, responses=responses, systems={"chain": {"any": ["A", "B"]}})
+    >>> chain = study.analyze().systems["chain"]
+    >>> round(chain.probability, 3), chain.verdict  # 1 - Φ(2)²
+    (0.045, 'checked')
+    >>> table, working, data = chain.table(), chain.explain(), chain.to_dict()
+    """
+
+    def __init__(self, estimate: SystemEstimate) -> None:
+        self._estimate, self._system, entry = estimate, estimate.system, estimate.entry
+        self.probability, self.beta, self.verdict = entry.probability, entry.beta, entry.verdict
+        self.reason, self.advice = entry.reason, entry.advice
+        self.bounds, self.shares = tuple(entry.details["bounds"]), dict(estimate.shares)
+        confirmed = estimate.sampling and estimate.sampling.confirmed
+        self.confirmation = Confirmation(confirmed, self._system.event()) if confirmed else None
+
+    def to_dict(self) -> dict[str, Any]:
+        """This system's part of the JSON."""
+        kind = "any" if self._system.series else "all"
+        return {**self._estimate.entry.to_dict(), kind: list(self._estimate.parts), "shares": self.shares or None}
+
+    def table(self) -> Table:
+        """Each part's probability and share, then the system's probability and its bounds."""
+        system, rows = self._system, list[list[Cell]]()
+        for part in system.parts:
+            event = part.event() if isinstance(part, System) else part.event(part.limits[0])
+            share = self.shares.get(part.name)
+            rows.append(
+                [event, *probability_cells(self._estimate.parts[part.name]), percent(share and round(share, 4))]
+            )
+        rows.append([system.event(), *probability_cells(self._estimate.entry), None])
+        rows += [
+            [name, resolved(one), None, None, None]
+            for name, one in zip(("At least", "At most"), self.bounds, strict=True)
+        ]
+        note = "The share is that of the system's failures in which the part fails." if self.shares else ""
+        title = f"System {system.name}, which fails when {'any part does' if system.series else 'all its parts do'}"
+        columns = ["Failure", "Probability", "Index β", "Verdict", "Share (%)"]
+        return Table(title, columns, rows, note=note).without_empty_columns()
+
+    def explain(self) -> Document:
+        """The bounds, and how the probability between them was found."""
+        known = [one.probability for one in self._estimate.parts.values()]
+        lows, highs = ([latex.factor(unknown if p is None else p, 3) for p in known] for unknown in (0, 1))
+        least, most = (latex.scientific(wording.probability(one)) for one in self.bounds)
+        if self._system.series:
+            idea = "It fails at least as often as its likeliest part, and at most as often as all of them added up:"
+            lower = r"\max_k P_k", rf"\max({latex.series(lows, ',')})"
+            upper = r"\min(\sum_k P_k, 1)", rf"\min({latex.series(highs)}, 1)"
+        else:
+            idea = "It fails at most as often as its least likely part, and perhaps never, unless they must overlap:"
+            lower = r"\max(\sum_k P_k - (m - 1), 0)", rf"\max({latex.series(lows)} - {len(lows) - 1}, 0)"
+            upper = r"\min_k P_k", rf"\min({latex.series(highs, ',')})"
+        parts: list[Block | str] = [idea, Equation(r"P_{\min}", *lower, least), Equation(r"P_{\max}", *upper, most)]
+        if self.probability is not None:
+            joined = r"\bigcup_k" if self._system.series else r"\bigcap_k"
+            parts += [
+                "The parts share inputs, so they do not fail independently. With F the failure of a part, they are "
+                "tried together at the same sampled points, which gives the probability between those bounds:",
+                Equation("P_f", rf"P({joined} F_k)", latex.scientific(wording.probability(self.probability))),
+            ]
+        return Document(*parts)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the parts' probabilities and the system's, with its bounds, on a log axis.
+
+        Parameters
+        ----------
+        ax
+            Matplotlib axes to draw on, or None for a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> responses = {name: {"formula": name.lower(), "fails_above": 2} for name in ("A", "B")}
+        >>> inputs = {"a": md.Normal(0, 1), "b": md.Normal(0, 1)}
+        >>> study = md.Study(inputs, responses=responses, systems={"pair": {"all": ["A", "B"]}})
+        >>> ax = study.analyze().systems["pair"].plot()
+        """
+        chances = {name: one.probability for name, one in self._estimate.parts.items()}
+        ax, places = figures.axes(ax, "Probability of failure"), range(len(chances), -1, -1)
+        ax.barh(places[:-1], [one or 0 for one in chances.values()], 0.6, color=figures.BLUE, label="Parts")
+        ax.barh(0, self.probability or 0, 0.6, color=figures.ORANGE, label="System")
+        least = min(filter(None, [*chances.values(), self.probability]), default=1e-9) / 10
+        ax.plot([max(one, least) for one in self.bounds], [0, 0], "|-", color="black", label="Bounds")
+        ax.set_yticks(places, [figures.literal(name, figures.NAME_WIDTH) for name in (*chances, self._system.name)])
+        ax.set(xscale="log", xlim=(least, None))
+        ax.grid(False, axis="y")
+        return figures.legend(ax, loc="center left", bbox_to_anchor=(1, 0.5))
+
+    def working(self) -> list[Block | str]:
+        """Not public. What a report shows."""
+        refined = self._estimate.sampling and self._estimate.sampling.refined
+        rounds = [refinement_table(self._system.name, {self._system.event(): refined})] if refined else []
+        sampled = self.confirmation.working() if self.confirmation else []
+        return [*filter(None, [self._system.description]), *self.explain(), *rounds, *sampled, self.table()]

@@ -1,0 +1,32 @@
+"""Seeded standard normal points."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+from scipy.stats import qmc
+
+from mdrm_nb.arrays import Array
+
+
+class Normals:
+    """Random numbers go to the inputs by name, so that their order in the study changes nothing."""
+
+    def __init__(self, names: Sequence[str], *seeds: int) -> None:
+        self.size, self._columns = len(names), np.argsort(np.argsort(names))
+        self.generator = np.random.default_rng(seeds)
+
+    def random(self, count: int) -> Array:
+        return self.generator.standard_normal((count, self.size))[:, self._columns]
+
+    def even(self, power: int) -> Array:
+        """2^power scrambled Sobol points, whose means settle faster than those of random ones."""
+        uniform = qmc.Sobol(self.size, rng=self.generator).random_base2(power)
+        return special.ndtri(np.clip(uniform, 1e-12, 1 - 1e-12))[:, self._columns]
+
+    def resampled(self, weights: Array, count: int) -> NDArray[np.intp]:
+        """Rows drawn in proportion to `weights` by systematic sampling, which spreads them evenly."""
+        total = np.cumsum(weights)
+        marks = (self.generator.random() + np.arange(count)) * (total[-1] / count)
+        return np.minimum(np.searchsorted(total, marks), len(weights) - 1)

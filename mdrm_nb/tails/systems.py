@@ -1,0 +1,119 @@
+"""A system's probability by M-DRM, with its verdict, from the runs that its parts share."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from mdrm_nb.arrays import Array
+from mdrm_nb.inputs.formula_tree import Call, Name, Node
+from mdrm_nb.runs.system import System
+from mdrm_nb.tails import thresholds
+from mdrm_nb.tails.agreement import Agreement
+from mdrm_nb.tails.cloud import Margin, index_of
+from mdrm_nb.tails.events import Event, Joint
+from mdrm_nb.tails.evidence import Sampling, SystemEvidence
+from mdrm_nb.tails.failure import Assessment, FirstLook
+from mdrm_nb.tails.ledger import Ledger
+from mdrm_nb.tails.normals import Normals
+from mdrm_nb.tails.refine import Prior
+from mdrm_nb.tails.rules import judge
+from mdrm_nb.tails.system_estimate import SystemEstimate, bounds, held_within
+from mdrm_nb.tails.system_surrogate import Sampled, sampled, shares_of
+from mdrm_nb.tails.verdict import CHECKED, UNCHECKED, Probability
+
+_CORNER_RUNS = 4
+
+
+class SystemLook:
+    """What its parts' surrogates say of a system, and for one with parts in parallel, a few check runs of its own."""
+
+    def __init__(self, system: System, looks: Mapping[str, FirstLook], ledger: Ledger, check: bool) -> None:
+        self.system, self._looks = system, {name: looks[name] for name in system.responses}
+        self.event, normals = _event(system, looks), Normals(ledger.inputs.names, 2)
+        self.known = not any(look.flat for look in self._looks.values())
+        margins = {name: _margin(look) for name, look in self._looks.items()} if self.known else {}
+        self.sampled = sampled(system, margins, normals) if self.known else None
+        self.agreement, self.awaited = None, False
+        if check and system.has_parallel and self.sampled and not any(look.awaited for look in self._looks.values()):
+            self.agreement = self._check(self.sampled, ledger, normals)
+
+    def _check(self, found: Sampled, ledger: Ledger, normals: Normals) -> Agreement | None:
+        near = np.argsort(np.abs(found.margin), kind="stable")[:400]
+        rows = np.unique(near[normals.resampled(found.cloud.weights[near], _CORNER_RUNS)])
+        batch = ledger.run(np.round(found.cloud.points[rows], 3), "Check runs")
+        self.awaited = batch is None
+        if batch is None or not found.probability() or batch.failed():
+            return None
+        true = self.system.margin({name: _true_margin(look, batch[name]) for name, look in self._looks.items()})
+        miss = math.sqrt(np.mean((true - found.margin[rows]) ** 2))
+        seen, allowed = (found.probability(shift) / found.probability() for shift in (miss, thresholds.CORNER * miss))
+        return Agreement(seen, allowed, 0.0)
+
+    @property
+    def prior(self) -> Prior:
+        priors = [look.prior(look.response.limits[0]) for look in self._looks.values()]
+        index = index_of(self.sampled.probability()) if self.sampled else min(prior.index for prior in priors)
+        return Prior(index, any(prior.wary for prior in priors), self.sampled is not None)
+
+    def estimate(self, parts: Mapping[str, Probability], sampling: Sampling, ledger: Ledger) -> SystemEstimate:
+        """`parts` has the final probability of every response and earlier system."""
+        system, view = self.system, sampling.view
+        own = {part.name: parts[part.name] for part in system.parts}
+        probability: float | None = self.sampled.probability() if self.sampled else 0.0 if self.known else None
+        shares = self.sampled.shares if self.sampled else {}
+        if sampling.reached and view is not None:
+            margins = {
+                name: look.events[0].forecast(ledger).predict(view.cloud.points)[0]
+                for name, look in self._looks.items()
+            }
+            probability = sampling.probability
+            shares = shares if view.reversed else shares_of(view.cloud, view.mean, system.part_margins(margins))
+        least, most = bounds(system.series, [one.probability for one in own.values()])
+        probability = None if probability is None else min(max(probability, least), most)
+        doubts = {name: one.verdict for name, one in own.items() if _matters(one, system, probability)}
+        faults = [name for name, look in self._looks.items() if look.prior(look.response.limits[0]).wary]
+        known = SystemEvidence(probability, sampling, doubts, faults, system.has_parallel, self.agreement)
+        entry = Probability(None, probability, judge(known), sampling.details)
+        return SystemEstimate(system, held_within(entry, least, most), own, shares, sampling)
+
+
+def _event(system: System, looks: Mapping[str, FirstLook]) -> Event:
+    parts = [_event(part, looks) if isinstance(part, System) else looks[part.name].events[0] for part in system.parts]
+    return Joint(parts, system.series)
+
+
+def _margin(look: FirstLook) -> Margin:
+    """In reliability index, and positive with just the probability that the check runs gave the mode."""
+    limit = look.response.limits[0]
+    index, tail = index_of(look.curve.beyond(limit)), look.tail(limit)
+    return lambda u: np.nan_to_num(limit.sign * look.uncorrected.score(look.predict(u, tail)), nan=-9) - index
+
+
+def _true_margin(look: FirstLook, values: Array) -> Array:
+    limit = look.response.limits[0]
+    return limit.sign * (look.uncorrected.score(values) - look.score(limit))
+
+
+def _matters(part: Probability, system: System, probability: float | None) -> bool:
+    """Whether a doubt about this part is one about the system. An `unreliable` number may be off by any factor."""
+    if part.verdict != UNCHECKED:
+        return part.verdict != CHECKED
+    return not (system.series and probability and thresholds.UNCHECKED_PART * (part.probability or 0) < probability)
+
+
+def within_its_modes(found: Assessment, formula: Node, others: Mapping[str, Assessment]) -> Assessment:
+    """A minimum or maximum of responses that have its limit is a system too, and is held to their bounds."""
+    if not (isinstance(formula, Call) and formula.function in ("min", "max")):
+        return found
+    modes = [others.get(one.name) if isinstance(one, Name) else None for one in formula.arguments]
+    entries = []
+    for entry in found.entries:
+        chances = [
+            next((one.probability for one in mode.entries if one.criterion == entry.criterion), None) if mode else None
+            for mode in modes
+        ]
+        least, most = bounds((formula.function == "min") == (entry.side == "below"), chances)
+        entries.append(entry if (least, most) == (0, 1) else held_within(entry, least, most))
+    return replace(found, entries=tuple(entries))
