@@ -14,10 +14,27 @@ TRUE = [1e-2, 1e-3, 1e-4] * 2
 Found = tuple[float | None, int, bool | None]
 
 
+def as_black_box(study: md.Study) -> md.Study:
+    """The same study with its formula hidden in a function, as a solver's would be, so it cannot be taken apart."""
+    formula, response = study.definition.model.formulas["Y"], study.definition.responses["Y"]
+    limits = {
+        f"fails_{side}": [one.value for one in response.limits if one.side == side] for side in ("below", "above")
+    }
+    pairs = {pair.between: pair.value for pair in study.definition.inputs.correlations}
+    return md.Study(
+        study.inputs, lambda **values: formula(values), correlations=pairs or None, vectorized=True, **limits
+    )
+
+
 def estimates(path: Path, with_peers: bool) -> dict[str, list[Found]]:
     """For each method and limit: the probability, the runs, and whether it is checked."""
     study = md.load(path)
-    results = {"M-DRM, default": study.analyze(), "M-DRM, `--refine`": study.analyze(refine=True)}
+    closed = as_black_box(study)
+    results = {
+        "M-DRM, default": study.analyze(),
+        "M-DRM, default, as a black box": closed.analyze(),
+        "M-DRM, `--refine`, as a black box": closed.analyze(refine=True),
+    }
     found: dict[str, list[Found]] = {
         name: [(entry.probability, result.runs, entry.verdict == "checked") for entry in result["Y"].failure]
         for name, result in results.items()

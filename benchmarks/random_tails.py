@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from accuracy import as_black_box
 from measure import show
 from tail_truth import LEVELS, simulate
 
@@ -42,7 +43,7 @@ def main() -> None:
         with np.errstate(all="ignore"):
             sample = simulate({"inputs": inputs, "responses": {"Y": {"formula": text}}}, SAMPLES)
         below, above = (np.nanquantile(sample, levels) for levels in (LEVELS, 1 - LEVELS))
-        result = md.Study(inputs, text, fails_below=below, fails_above=above).analyze()
+        result = as_black_box(md.Study(inputs, text, fails_below=below, fails_above=above)).analyze()
         for entry, true in zip(result["Y"].failure, [*LEVELS, *LEVELS], strict=True):
             ratio = (entry.probability or 1e-300) / true
             factors[entry.verdict].append(max(ratio, 1 / ratio))

@@ -9,6 +9,8 @@ PARTS = (
     "fit",
     "accuracy",
     "random_tails",
+    "confirmed",
+    "ladder",
     "indices",
     "scaling",
     "simulation",
