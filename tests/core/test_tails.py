@@ -235,7 +235,7 @@ def test_runs_that_miss_by_nearly_two_do_not_vouch_for_a_factor_of_two():
             9,
             {"refine": True},
             stats.norm(15, 5**0.5).cdf(8.5),
-            "exactly 9",
+            "steps of 1",
             2,
         ),
     ],

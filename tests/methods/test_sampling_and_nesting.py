@@ -159,8 +159,9 @@ def test_nested_simulation_gives_no_interval_that_it_cannot_support():
     for seed in range(5):
         entry = study.analyze("monte-carlo", samples=1000, seed=seed)["Y"].failure[0].to_dict()
         assert (entry["interval"], entry["verdict"] == "checked") == (None, False)
-    entry = study.analyze("monte-carlo", samples=100, outer_samples=10_000, seed=1)["Y"].failure[0].to_dict()
-    assert entry["interval"][0] < exact < entry["interval"][1]
+    likely = study.changed({"responses.Y.fails_below": 92}).analyze("monte-carlo", samples=1000)["Y"].failure[0]
+    low, high = likely.to_dict()["interval"]
+    assert low < stats.norm.cdf(-8 / 104**0.5) < high
 
 
 def test_an_uncertain_truncation_gives_no_impossible_bound():
