@@ -23,7 +23,7 @@ from mdrm_nb.tails.surrogate import Surrogates
 
 _POWER, _SEARCH_SIZE, _CENTRES = 16, 600, 5
 # The quantiles are read at these scores and joined smoothly, which evens out the sampling.
-_KNOTS = np.linspace(-7, 7, 57)
+_KNOTS = np.concatenate([np.linspace(-7, -2.25, 20), np.linspace(-2, 2, 7), np.linspace(2.25, 7, 20)])
 # Surrogates that differ by less than this share of the response's spread are the same.
 _SAME = 1e-3
 
@@ -74,7 +74,7 @@ class Composite:
             for u, _ in islice(levels(toward, normals, _SEARCH_SIZE), 1, 12, 2):
                 found = centres_of(u, _SEARCH_SIZE / 4, _CENTRES)
                 centres.append(found[np.arange(_CENTRES) % len(found)])
-        return cloud_about(np.vstack([np.zeros((_CENTRES, normals.size)), *centres]), normals, _POWER)
+        return cloud_about(np.vstack([np.zeros((3 * _CENTRES, normals.size)), *centres]), normals, _POWER)
 
     def _on_cloud(self, couplings: tuple[float, ...]) -> Array:
         if couplings not in self._values:
