@@ -50,7 +50,9 @@ def svg_size(page: bytes) -> tuple[float, float]:
 
 def missing_characters(text: str) -> list[str]:
     missing = _outside_dejavu(text)
-    for font in _fonts(include_system=True).fonts() if missing else []:
+    if not missing:
+        return []
+    for font in _fonts(include_system=True).fonts():
         if missing and font.path and "LastResort" not in font.path:
             missing -= _characters(font.path, font.index)
     return sorted(missing)

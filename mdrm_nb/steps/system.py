@@ -127,6 +127,7 @@ class SystemFailure(Step):
         ax.plot([max(one, least) for one in self.bounds], [0, 0], "|-", color="black", label="Bounds")
         ax.set_yticks(places, [figures.literal(name, figures.NAME_WIDTH) for name in (*chances, self._system.name)])
         ax.set(xscale="log", xlim=(least, None))
+        ax.minorticks_off()
         ax.grid(False, axis="y")
         return figures.legend(ax, loc="center left", bbox_to_anchor=(1, 0.5))
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from mdrm_nb.tails.check_plan import PAIRS
 
 # About what each rung adds for one limit: the medians of benchmarks/hard, rounded.
-_REFINING_RUNS, _CONFIRMING_RUNS = 25, 90
+_REFINING_RUNS, _CONFIRMING_RUNS = 50, 90
 # With more inputs than this the forecast is weaker, and sampling takes about that many runs, as for the frames.
 _MANY_INPUTS, _CONFIRMING_MANY = 20, 300
 

@@ -12,6 +12,7 @@ from mdrm_nb.examples.catalog import load
 from mdrm_nb.inputs.families import TRUNCATION
 from mdrm_nb.mdrm.choices import SCHEMES
 from mdrm_nb.runs.solvers.function import DEFAULT_RESPONSE
+from mdrm_nb.steps.answer import NoAnswer
 from mdrm_nb.steps.distributions import BY_NAME, Distribution
 from mdrm_nb.steps.failure import Failure
 from mdrm_nb.steps.result import Result
@@ -113,7 +114,8 @@ class Explorer(Panel):
     def _draw(self, ax: Axes, result: Result) -> Block:
         answer = result[self._response or next(iter(result.responses))]
         tail = "cdf" if self.side.value == "below" else "exceedance"
-        answer.plot(ax, tail if self.plot.value == "tail" else "density")
+        if not isinstance(answer, NoAnswer):
+            answer.plot(ax, tail if self.plot.value == "tail" else "density")
         has_limits = isinstance(answer.failure, Failure) and len(answer.failure)
         probabilities = [answer.failure] if has_limits else answer.summary()
         sensitivity = getattr(answer, "sensitivity", None)

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 
 from mdrm_nb.display.blocks import Block, Document
 from mdrm_nb.examples.catalog import load
+from mdrm_nb.steps.answer import NoAnswer
 from mdrm_nb.study.study import Study
 from mdrm_nb.widgets.controls import choice, row
 from mdrm_nb.widgets.panel import Panel
@@ -45,18 +46,26 @@ class Walkthrough(Panel):
 
     def _plain_steps(self) -> dict[str, Callable[[], Any]]:
         study = self.study
+
+        def part(name: str, otherwise: str = "This response has no such step.") -> Callable[[], Any]:
+            return lambda: (
+                self._answer.working()
+                if isinstance(self._answer, NoAnswer)
+                else getattr(self._answer, name) or otherwise
+            )
+
         no_limit = "The study sets no limit on this response. Add fails_below or fails_above to get a probability."
         return {
             "Variables": study.variables,
             "Gauss points": study.gauss_points,
             "Input grid": study.input_grid,
-            "Output grid": lambda: self._answer.output_grid,
-            "Moments": lambda: self._answer.moments,
-            "Sensitivity": lambda: self._answer.sensitivity,
-            "Maximum entropy": lambda: self._answer.maxent or "MaxEnt is not defined for this response.",
-            "Surrogate": lambda: self._answer.surrogate,
-            "Check runs": lambda: self._answer.checks or "The check runs are switched off in this study.",
-            "Failure probability": lambda: self._answer.failure or no_limit,
+            "Output grid": part("output_grid"),
+            "Moments": part("moments"),
+            "Sensitivity": part("sensitivity"),
+            "Maximum entropy": part("maxent", "MaxEnt is not defined for this response."),
+            "Surrogate": part("surrogate"),
+            "Check runs": part("checks", "The check runs are switched off in this study."),
+            "Failure probability": part("failure", no_limit),
         }
 
     def _nested_steps(self) -> dict[str, Callable[[], Any]]:

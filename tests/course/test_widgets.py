@@ -59,6 +59,17 @@ def test_the_walkthrough_steps_any_study(name, steps):
     assert walk.position == steps - 2
 
 
+def test_widgets_say_that_a_constant_response_has_no_spread():
+    responses = {"support": {"formula": "2 + 0 * x", "fails_above": 3}, "span": "x"}
+    study = md.Study({"x": md.Normal(10, 1)}, responses=responses)
+    walk = widgets.Walkthrough(study)
+    for position in range(3, 10):
+        walk.go(position)
+        assert walk.position == position and not walk.message.value and "support" in walk.tables.value
+    explorer = widgets.Explorer(study)
+    assert not explorer.message.value and "support" in explorer.tables.value and not explorer.image.value
+
+
 def test_the_builder_saves_what_the_form_says(tmp_path):
     (tmp_path / "my-study.toml").write_text("mine")
     builder = widgets.Builder(tmp_path)
