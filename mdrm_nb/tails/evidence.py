@@ -69,7 +69,10 @@ class Evidence:
 
 @dataclass(frozen=True, eq=False)
 class LimitEvidence(Evidence):
-    """`score` is the limit's by the uncorrected surrogate, `fault` that of the cuts, and `results` are every run's."""
+    """`score` is the limit's by the uncorrected surrogate, `fault` that of the cuts, and `results` are every run's.
+
+    `pinned` says that the response is a system of `checked` modes, whose bounds leave it little room.
+    """
 
     limit: Limit
     score: float
@@ -77,6 +80,7 @@ class LimitEvidence(Evidence):
     fault: str
     correction: Correction | None
     results: Array
+    pinned: bool = False
 
     @property
     def tail(self) -> int:

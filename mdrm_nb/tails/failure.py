@@ -1,6 +1,6 @@
 """One response after its grid and check runs, and its failure probabilities once every rung has been climbed."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -86,7 +86,7 @@ class FirstLook:
         wary = bool(shape_fault(self.surrogates, self.composite, self.tail(limit)))
         return Prior(index if in_reach else _USUAL_INDEX, wary, in_reach)
 
-    def entry(self, limit: Limit, sampling: Sampling, ledger: Ledger) -> tuple[Probability, bool]:
+    def entry(self, limit: Limit, sampling: Sampling, ledger: Ledger, pinned: bool) -> tuple[Probability, bool]:
         """The probability at a limit, and whether a normal distribution stands in for the surrogate there."""
         cuts, further = self.surrogates.cuts, ledger[self.response.name]
         probability = sampling.probability if sampling.reached or self.flat else self.curve.beyond(limit)
@@ -95,7 +95,7 @@ class FirstLook:
                 probability, sampling, limit, self.score(limit), self.surrogates,
                 shape_fault(self.surrogates, self.composite, self.tail(limit)),
                 self.checks.correction if self.checks else None,
-                np.concatenate([cuts.results, further[np.isfinite(further)]]),
+                np.concatenate([cuts.results, further[np.isfinite(further)]]), pinned,
             )
         )  # fmt: skip
         stands_in = False
@@ -126,11 +126,13 @@ class Assessment:
         return self.look.response
 
 
-def assessed(look: FirstLook, samplings: Sequence[Sampling], ledger: Ledger, m: int) -> Assessment:
+def assessed(
+    look: FirstLook, samplings: Sequence[Sampling], ledger: Ledger, m: int, pinned: Collection[Limit] = ()
+) -> Assessment:
     has_maxent = not look.flat and look.surrogates.cuts.has_product_form
     maxent, entries, stand_ins = look.surrogates.maxent.best(m) if has_maxent else None, [], set()
     for limit, sampling in zip(look.response.limits, samplings, strict=True):
-        entry, stands_in = look.entry(limit, sampling, ledger)
+        entry, stands_in = look.entry(limit, sampling, ledger, limit in pinned)
         entries.append(replace(entry, details={**entry.details, "maxent": maxent.beyond(limit) if maxent else None}))
         if stands_in:
             stand_ins.add(limit)

@@ -15,7 +15,7 @@ from mdrm_nb.tails.refine import Prior, refine
 from mdrm_nb.tails.rungs import Rungs
 from mdrm_nb.tails.surrogate import Surrogates
 from mdrm_nb.tails.system_estimate import SystemEstimate
-from mdrm_nb.tails.systems import SystemLook, within_its_modes
+from mdrm_nb.tails.systems import Modes, SystemLook
 
 
 def climb(
@@ -32,9 +32,10 @@ def climb(
     samplings = _sample(priors, ledger, rungs, awaited)
     found: dict[str, Assessment] = {}
     for name, look in looks.items():
-        found[name] = assessed(look, [samplings[event] for event in look.events], ledger, rungs.m)
-        if name in runner.model.formulas:
-            found[name] = within_its_modes(found[name], runner.model.formulas[name].tree, found)
+        formula = runner.model.formulas.get(name)
+        modes = Modes(formula.tree if formula else None, found)
+        pinned = [limit for limit in look.response.limits if modes.pin(limit)]
+        found[name] = modes.hold(assessed(look, [samplings[event] for event in look.events], ledger, rungs.m, pinned))
     parts, estimates = {name: one.entries[0] for name, one in found.items() if one.entries}, {}
     for whole in wholes:
         estimates[whole.system.name] = estimate = whole.estimate(parts, samplings[whole.event], ledger)

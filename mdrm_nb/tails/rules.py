@@ -118,7 +118,9 @@ def check_runs_missed(known: LimitEvidence) -> Verdict | None:
         return None
     enough_points = known.surrogates.cuts.design.points >= thresholds.POINTS_FOR_A_KINK
     most = thresholds.MOST_FACTOR_SEEN if enough_points else thresholds.MOST_FACTOR_FEW_POINTS
-    if known.agreement.allowed <= most and not known.correction.stretched(known.tail):
+    # Where its modes' runs have already settled a probability, its own need only not contradict them.
+    agreed = known.agreement.allowed <= most or (known.pinned and known.agreement.seen <= thresholds.MOST_FACTOR)
+    if agreed and not known.correction.stretched(known.tail):
         return None
     reason = f"The check runs missed the surrogate by {_factors(known.agreement)}."
     return Verdict(UNRELIABLE, reason, known.sampling.next_rung())
@@ -215,7 +217,9 @@ def check_runs_agreed(known: LimitEvidence | SystemEvidence) -> Verdict | None:
     if known.agreement is None:
         return None
     agreed = f"agree with the surrogate to within {_factors(known.agreement)}"
-    return Verdict(CHECKED, f"Runs of the model near this limit {agreed}.")
+    pinned = isinstance(known, LimitEvidence) and known.pinned
+    modes = " Its modes are checked too, and their bounds leave it little room." if pinned else ""
+    return Verdict(CHECKED, f"Runs of the model near this limit {agreed}.{modes}")
 
 
 def a_part_is_in_doubt(known: SystemEvidence) -> Verdict | None:

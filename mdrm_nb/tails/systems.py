@@ -8,6 +8,7 @@ import numpy as np
 
 from mdrm_nb.arrays import Array
 from mdrm_nb.inputs.formula_tree import Call, Name, Node
+from mdrm_nb.runs.response import Limit
 from mdrm_nb.runs.system import System
 from mdrm_nb.tails import thresholds
 from mdrm_nb.tails.agreement import Agreement
@@ -103,17 +104,32 @@ def _matters(part: Probability, system: System, probability: float | None) -> bo
     return not (system.series and probability and thresholds.UNCHECKED_PART * (part.probability or 0) < probability)
 
 
-def within_its_modes(found: Assessment, formula: Node, others: Mapping[str, Assessment]) -> Assessment:
-    """A minimum or maximum of responses that have its limit is a system too, and is held to their bounds."""
-    if not (isinstance(formula, Call) and formula.function in ("min", "max")):
-        return found
-    modes = [others.get(one.name) if isinstance(one, Name) else None for one in formula.arguments]
-    entries = []
-    for entry in found.entries:
-        chances = [
-            next((one.probability for one in mode.entries if one.criterion == entry.criterion), None) if mode else None
-            for mode in modes
-        ]
-        least, most = bounds((formula.function == "min") == (entry.side == "below"), chances)
-        entries.append(entry if (least, most) == (0, 1) else held_within(entry, least, most))
-    return replace(found, entries=tuple(entries))
+class Modes:
+    """A minimum or maximum of responses that have its limit is a system too. `others` are those assessed so far."""
+
+    def __init__(self, formula: Node | None, others: Mapping[str, Assessment]) -> None:
+        self._function, self._modes = "", list[Assessment | None]()
+        if isinstance(formula, Call) and formula.function in ("min", "max"):
+            self._function = formula.function
+            self._modes = [others.get(one.name) if isinstance(one, Name) else None for one in formula.arguments]
+
+    def _at(self, limit: Limit) -> list[Probability | None]:
+        every = (mode.entries if mode else () for mode in self._modes)
+        return [next((one for one in entries if one.criterion == limit), None) for entries in every]
+
+    def _bounds(self, limit: Limit) -> tuple[float, float]:
+        if not self._modes:
+            return 0, 1
+        series = (self._function == "min") == (limit.side == "below")
+        return bounds(series, [one.probability if one else None for one in self._at(limit)])
+
+    def pin(self, limit: Limit) -> bool:
+        """Whether they are all `checked`, and their bounds are as narrow as sampling would make its interval."""
+        least, most = self._bounds(limit)
+        return 0 < most <= thresholds.NARROW * least and all(one and one.verdict == CHECKED for one in self._at(limit))
+
+    def hold(self, found: Assessment) -> Assessment:
+        """The response's probabilities, held to their bounds."""
+        spans = ((entry, self._bounds(entry.criterion)) for entry in found.entries)
+        entries = tuple(entry if span == (0, 1) else held_within(entry, *span) for entry, span in spans)
+        return replace(found, entries=entries)

@@ -44,6 +44,22 @@ def test_margins_and_minima_come_from_their_parts(name, response, mode, true, ru
     assert "come from its parts" in str(result[response].explain())
 
 
+@pytest.mark.parametrize(
+    ("second", "leans"),
+    [
+        ({"formula": "4 + b", "fails_below": 0}, True),
+        ({"formula": "2 + b", "fails_below": 0}, False),  # The bounds are a factor 2 apart.
+        ({"formula": "4 + b", "fails_below": 1}, False),  # Its probability is for another limit.
+        ({"formula": "9 + b + b*c*a", "fails_below": 0}, False),  # It is not checked.
+    ],
+)
+def test_a_minimum_leans_on_its_modes_only_when_they_settle_it(second, leans):
+    responses = {"A": {"formula": "2 + a", "fails_below": 0}, "B": second}
+    responses["Z"] = {"formula": "min(A, B)", "fails_below": 0}
+    entry = md.Study(INPUTS, responses=responses).analyze()["Z"].failure[0]
+    assert ("Its modes are checked too" in entry.reason) == leans
+
+
 def test_a_solvers_outputs_are_parts_too():
     inputs = {name: md.Lognormal(log_mean=0, log_std=0.2) for name in "abcd"}
     responses = {"R": {}, "S": {}, "Z": {"formula": "R - S", "fails_below": 0}}

@@ -152,10 +152,7 @@ def test_a_nested_analysis_warns_as_its_inner_ones_do():
 
 
 def test_nested_simulation_gives_no_interval_that_it_cannot_support():
-    exact, study = (
-        stats.norm.cdf(-30 / 104**0.5),
-        md.Study({"R": md.Normal(md.Normal(100, 10), 2)}, "R", fails_below=70),
-    )
+    study = md.Study({"R": md.Normal(md.Normal(100, 10), 2)}, "R", fails_below=70)
     for seed in range(5):
         entry = study.analyze("monte-carlo", samples=1000, seed=seed)["Y"].failure[0].to_dict()
         assert (entry["interval"], entry["verdict"] == "checked") == (None, False)
