@@ -86,15 +86,31 @@ def test_a_negative_product_and_a_shifted_one():
         assert (entry.probability, entry.verdict) == (approx(1e-4, rel=0.02), "checked")
 
 
+def as_function(study):
+    formula, limits = study.definition.model.formulas["Y"], study.definition.responses["Y"].limits
+    sides = {f"fails_{side}": [one.value for one in limits if one.side == side] for side in ("below", "above")}
+    pairs = {pair.between: pair.value for pair in study.definition.inputs.correlations}
+    return md.Study(
+        study.inputs, lambda **values: formula(values), correlations=pairs or None, vectorized=True, **sides
+    )
+
+
 # The counts are those of docs/benchmarks.md.
 @pytest.mark.parametrize(
-    ("folder", "close", "near", "vouched_for"),
-    [("standard", 104, 111, 92), ("development", 227, 267, 160), ("unseen", 108, 118, 86)],
+    ("folder", "hidden", "close", "near", "vouched_for"),
+    [
+        ("standard", False, 118, 119, 115),
+        ("standard", True, 104, 111, 92),
+        ("development", False, 286, 297, 269),
+        ("development", True, 227, 267, 160),
+        ("unseen", False, 117, 120, 107),
+        ("unseen", True, 108, 118, 86),
+    ],
 )
-def test_tail_benchmark_keeps_its_accuracy_and_has_no_silent_miss(root, folder, close, near, vouched_for):
+def test_tail_benchmark_keeps_its_accuracy_and_has_no_silent_miss(root, folder, hidden, close, near, vouched_for):
     factors, checked = [], []
     for path in sorted((root / "benchmarks" / "tails" / folder).glob("*.toml")):
-        study = md.load(path)
+        study = as_function(md.load(path)) if hidden else md.load(path)
         result = study.analyze()
         assert result.runs <= 4 * len(study.inputs) + 9
         for entry, true in zip(result["Y"].failure, [1e-2, 1e-3, 1e-4] * 2, strict=True):
