@@ -2,11 +2,24 @@
 
 import base64
 import math
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
 
 from mdrm_nb.display.blocks import Block, Notice, Text
 from mdrm_nb.errors import InputError, quoted
 from mdrm_nb.inputs import values
+
+# Rounding to two figures costs at most 5%, so a right answer that is rounded that far is at least close.
+_CLOSE = 0.05
+# An exact answer may still come out of floating-point arithmetic.
+_ROUND_OFF = 1e-9
+_SLIPS = {
+    -1: "Check the sign.",
+    100: "Give a fraction, not a percentage.",
+    1e3: "Check the unit.",
+    1e-3: "Check the unit.",
+}
 
 
 class _Prompt(Text):
@@ -16,7 +29,57 @@ class _Prompt(Text):
         return []
 
 
-def answer_key(answer: float, tolerance: float = 0.01) -> str:
+@dataclass(frozen=True)
+class Key:
+    """As text, a line with the answer and the tolerance, then a line for each mistake, all in base 64."""
+
+    answer: float
+    tolerance: float
+    mistakes: Mapping[str, float]
+
+    @classmethod
+    def read(cls, key: str) -> Self:
+        try:
+            first, *others = base64.urlsafe_b64decode(key + "==").decode().split("\n")
+            answer, tolerance = map(float, first.split())
+            return cls(answer, tolerance, {hint: float(n) for n, hint in (line.split(" ", 1) for line in others)})
+        except (ValueError, TypeError):
+            raise InputError(f"{quoted(key)} is not an exercise's key. Undo your change to it.") from None
+
+    def __str__(self) -> str:
+        lines = [f"{self.answer:.6g} {self.tolerance:g}"]
+        lines += [f"{wrong:.6g} {' '.join(hint.split())}" for hint, wrong in self.mistakes.items()]
+        return base64.urlsafe_b64encode("\n".join(lines).encode()).decode().rstrip("=")
+
+    def matches(self, given: float, target: float) -> bool:
+        return self._within(given, target, max(self.tolerance, _ROUND_OFF))
+
+    def is_close(self, given: float) -> bool:
+        return self._within(given, self.answer, max(_CLOSE, 1.5 * self.tolerance))
+
+    def hint(self, given: float) -> str:
+        """Of the mistakes that explain the number, the nearest. The exercise's own come before the general slips."""
+        slips = [(hint, factor * self.answer) for factor, hint in _SLIPS.items()]
+        for mistakes in (self.mistakes.items(), slips):
+            if fitting := [(abs(given - wrong), hint) for hint, wrong in mistakes if self.matches(given, wrong)]:
+                return min(fitting)[1]
+        return ""
+
+    @property
+    def precision(self) -> str:
+        if not self.tolerance:
+            return "The answer must be exact."
+        if not self.answer:
+            return f"The check allows an error of {self.tolerance:g}."
+        # Rounding to n figures costs at most 5 in 10^n.
+        figures = max(2, math.ceil(math.log10(5 / self.tolerance)))
+        return f"The check allows an error of {100 * self.tolerance:g}%, so give {figures} significant figures."
+
+    def _within(self, given: float, target: float, tolerance: float) -> bool:
+        return math.isclose(given, target, rel_tol=tolerance, abs_tol=0 if self.answer else tolerance)
+
+
+def answer_key(answer: float, tolerance: float = 0.01, mistakes: Mapping[str, float] | None = None) -> str:
     """Make the key with which `check` marks an exercise.
 
     Parameters
@@ -24,30 +87,50 @@ def answer_key(answer: float, tolerance: float = 0.01) -> str:
     answer
         The right number, which is kept to six figures.
     tolerance
-        The relative error to allow; absolute if the answer is 0.
+        The relative error to allow; absolute if the answer is 0. Give 0 for a count, which must be exact.
+    mistakes
+        For each usual mistake, a hint and the number that the mistake leads to.
 
     Returns
     -------
     str
         The key. It hides the answer from a glance, not from a search, so do not grade with it.
 
+    Raises
+    ------
+    InputError
+        If a mistake would be marked right, or an exact answer has more than six figures.
+
     Examples
     --------
     >>> from mdrm_nb import course
-    >>> course.check(3.1, course.answer_key(3, tolerance=0.05))
+    >>> key = course.answer_key(5, tolerance=0.05, mistakes={"Add the variances.": 3 + 4})
+    >>> course.check(5.1, key)
     Right.
+    >>> course.check(7, key)
+    Warning: Not yet: 7 is too large. Add the variances.
     """
-    text = f"{values.real(answer, 'answer'):.6g} {values.positive(tolerance, 'tolerance'):g}"
-    return base64.urlsafe_b64encode(text.encode()).decode().rstrip("=")
+    wrongs = {hint: values.real(wrong, f"The mistake {quoted(hint)}") for hint, wrong in (mistakes or {}).items()}
+    allowed = 0 if tolerance == 0 else values.positive(tolerance, "tolerance")
+    key = Key(values.real(answer, "answer"), allowed, wrongs)
+    if not allowed and not key.matches(key.answer, Key.read(str(key)).answer):
+        raise InputError(f"A key holds six figures, so {key.answer!r} cannot be exact. Give a tolerance above 0.")
+    for hint, wrong in wrongs.items():
+        if key.matches(wrong, key.answer):
+            raise InputError(
+                f"The mistake {quoted(hint)} gives {wrong:.6g}, which would be marked right. "
+                "Tighten the tolerance, or change the exercise's numbers."
+            )
+    return str(key)
 
 
 def check(answer: object, key: str) -> Block:
-    """Say whether an answer is right, and if not which way it is off.
+    """Say whether an answer is right, close or a usual mistake, and how precise it must be.
 
     Parameters
     ----------
     answer
-        The reader's number, or None for a prompt to give one.
+        The reader's number. None or `...` brings a prompt to give one.
     key
         From `answer_key`.
 
@@ -66,20 +149,22 @@ def check(answer: object, key: str) -> Block:
     >>> from mdrm_nb import course
     >>> course.check(-3, course.answer_key(3))
     Warning: Not yet: -3 is too small. Check the sign.
+    >>> course.check(3.1, course.answer_key(3.1416))
+    Warning: Close: 3.1 is a little too small. The check allows an error of 1%, so give 3 significant figures.
     """
-    try:
-        expected, tolerance = map(float, base64.urlsafe_b64decode(key + "==").split())
-    except ValueError:
-        raise InputError(f"{quoted(key)} is not an exercise's key. Undo your change to it.") from None
-    if answer is None:
-        return _Prompt("Put your number in place of None, and run the cell again.")
+    held = Key.read(key)
+    if answer is None or answer is ...:
+        return _Prompt(f"Put your work in place of None, and run the cell again. {held.precision}")
+    if isinstance(answer, tuple) and len(answer) == 2 and all(isinstance(part, int) for part in answer):
+        return Notice("Python reads a comma as two numbers. Write 1250.5, with a point and no comma.")
     try:
         given = values.real(answer.item() if getattr(answer, "size", 0) == 1 else answer, "The answer")  # type: ignore[attr-defined]
     except InputError as error:
         return Notice(str(error))
-    if math.isclose(given, expected, rel_tol=tolerance, abs_tol=0 if expected else tolerance):
+    if held.matches(given, held.answer):
         return Notice("Right.", warning=False)
-    unit = "Check the unit."
-    slips = {-1: "Check the sign.", 100: "Give a fraction, not a percentage.", 1e3: unit, 1e-3: unit}
-    hint = next((slips[factor] for factor in slips if math.isclose(given, factor * expected, rel_tol=tolerance)), "")
-    return Notice(f"Not yet: {given:.6g} is too {'large' if given > expected else 'small'}. {hint}".strip())
+    way, hint = "large" if given > held.answer else "small", held.hint(given)
+    if held.is_close(given):
+        # So near the answer, rounding explains the number as well as a mistake does.
+        return Notice(f"Close: {given:.6g} is a little too {way}. {hint}".strip() + f" {held.precision}")
+    return Notice(f"Not yet: {given:.6g} is too {way}. {hint or held.precision}")

@@ -1,52 +1,48 @@
 """Every exercise's key holds an answer that was found without the package. test_notebooks.py runs the solutions."""
 
 import ast
-import base64
-import re
 from pathlib import Path
 
-import nbformat
 import pytest
-from independent.answers import ANSWERS
+from independent.answers import Answer
+from lessons import WITH_EXERCISES, answers, answers_module, exercises, keys, read
 
 from mdrm_nb import course
+from mdrm_nb.course.exercises import Key
 
-TESTS = Path(__file__).parents[1]
+INDEPENDENT = Path(__file__).parents[1] / "independent"
 # The tolerance is the reader's, so the key itself may use little of it. A wide one would accept a guess.
 SHARE_OF_TOLERANCE, WIDEST_TOLERANCE = 0.01, 0.15
+STALE = "Run: python tests/course/write_keys.py notebooks/{}"
 
 
-def exercise_cells():
-    found = {}
-    for path in sorted((TESTS.parent / "notebooks").glob("*.ipynb")):
-        code = [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
-        exercises = [source for source in code if re.search(r"\b(check|answer_key)\(", source)]
-        found |= {(path.stem, number): source for number, source in enumerate(exercises, 1)}
-    return found
+def test_each_module_of_answers_has_its_notebook():
+    modules = {path.stem for path in (INDEPENDENT / "answers").glob("[a-z]*.py")}
+    assert modules == set(map(answers_module, WITH_EXERCISES)) != set()
 
 
-CELLS = exercise_cells()
+@pytest.mark.parametrize("path", WITH_EXERCISES, ids=lambda path: path.stem)
+def test_the_keys_hold_the_independent_answers(path):
+    notebook, stale = read(path), STALE.format(path.name)
+    checked = {one.number: one for one in exercises(notebook) if one.check}
+    assert set(checked) == set(answers(path)) == set(keys(notebook)) != set(), stale
+    for number, key in keys(notebook).items():
+        held, answer, place = Key.read(key), answers(path)[number](), f"Exercise {number}"
+        if checked[number].kind:
+            assert answer.mistakes, f"{place} knows no usual mistake."
+            assert str(course.check(checked[number].stated, key)) == "Right.", f"{place}: see its **Answer:"
+        else:
+            answer = Answer(answer, held.tolerance)
+        margin = {"rel": max(SHARE_OF_TOLERANCE * held.tolerance, 1e-12), "abs": 0 if answer.right else 1e-12}
+        assert held.tolerance == answer.tolerance <= WIDEST_TOLERANCE, f"{place}. {stale}"
+        assert held.answer == pytest.approx(answer.right, **margin), f"{place}. {stale}"
+        assert str(course.check(answer.right, key)) == "Right."
+        assert len(held.mistakes) == len(answer.mistakes), f"{place}. {stale}"
+        for hint, wrong in answer.mistakes.items():
+            assert " ".join(hint.split()) in course.check(wrong, key).text, f"{place}. {stale}"
 
 
-def test_each_exercise_has_an_independent_answer_and_each_answer_an_exercise():
-    assert set(CELLS) == set(ANSWERS) != set()
-
-
-@pytest.mark.parametrize(("notebook", "number"), CELLS)
-def test_a_key_holds_the_independent_answer(notebook, number):
-    cell = re.fullmatch(r'answer = None.*\ncourse\.check\(answer, "([\w-]+)"\)', CELLS[notebook, number])
-    assert cell, "An exercise's cell sets `answer = None`, and checks it against a key that is plain text."
-    held, tolerance = map(float, base64.urlsafe_b64decode(cell[1] + "==").split())
-    right = float(ANSWERS[notebook, number]())
-    assert tolerance <= WIDEST_TOLERANCE
-    assert held == pytest.approx(right, rel=SHARE_OF_TOLERANCE * tolerance, abs=0), (
-        f"The key for {right:.6g} is {course.answer_key(right, tolerance)}"
-    )
-    assert "Right" in str(course.check(right, cell[1]))
-    assert "Not yet" in str(course.check(right * (1 + 2 * tolerance), cell[1]))
-
-
-@pytest.mark.parametrize("path", sorted((TESTS / "independent").rglob("*.py")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted(INDEPENDENT.rglob("*.py")), ids=lambda path: path.stem)
 def test_an_independent_calculation_imports_nothing_of_the_package(path):
     nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
     modules = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
