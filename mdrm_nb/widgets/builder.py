@@ -10,22 +10,40 @@ import ipywidgets as ipw
 from matplotlib.axes import Axes
 
 from mdrm_nb.display.blocks import Block, Document, Notice
-from mdrm_nb.errors import InputError, quoted
-from mdrm_nb.inputs.families import FAMILIES
+from mdrm_nb.errors import InputError, located, quoted, suggestion
+from mdrm_nb.runs.sheets.sheet_solver import SheetSolver
+from mdrm_nb.steps.answer import NoAnswer
 from mdrm_nb.steps.result import Result
+from mdrm_nb.study.reader import read_file
 from mdrm_nb.study.study import Study
-from mdrm_nb.widgets.controls import box, choice, row
+from mdrm_nb.widgets import hints
+from mdrm_nb.widgets.controls import box, button, choice, row, run_button, set_shown
 from mdrm_nb.widgets.panel import Panel
-from mdrm_nb.widgets.typed import read_number
+from mdrm_nb.widgets.study_form import StudyForm
+
+_BY_SHEET = "With no formula, the runs are yours to make: save the run sheet, fill it in, and upload it."
+_BY_BUTTON = "This study has a model of its own, which may be slow. Press Run to analyse it."
+_TIE = {
+    "title": "A tie in tension",
+    "inputs": {
+        "A": {"distribution": "normal", "mean": 500, "cov": 0.03, "unit": "mm²"},
+        "fy": {"distribution": "lognormal", "mean": 400, "cov": 0.07, "unit": "MPa"},
+        "N": {"distribution": "gumbel", "mean": 100, "std": 20, "unit": "kN"},
+    },
+    "responses": {"margin": {"formula": "A * fy / 1000 - N", "unit": "kN", "fails_below": 0}},
+}
 
 
 class Builder(Panel):
-    """A form for inputs, a formula and limits, which saves the study file, its run sheet and its report.
+    """A form for a whole study, which opens and saves its file, and saves its run sheet and its report.
+
+    A key that has no control of its own stays in sight under "Other keys". A study whose `[model]` names Python or a
+    command runs code, so open only those that you trust.
 
     Parameters
     ----------
     folder
-        Where to save. It asks before it replaces a file that it did not write.
+        Where to open and save. It asks before it replaces a file that it did not write.
 
     Attributes
     ----------
@@ -45,86 +63,115 @@ class Builder(Panel):
         self.folder = Path(folder)
         self.study: Study | None = None
         self.result: Result | None = None
-        self.title = box("Title", "A tie in tension", "32em")
-        self.inputs: list[_InputRow] = []
-        self._rows = ipw.VBox()
-        self.constants = box("Constants", "", "32em", "like g = 9.81; k = 0.38")
-        self.response, self.unit = box("Response", "margin", "14em"), box("Unit", "kN", "9em")
-        self.formula = box("=", "A * fy / 1000 - N", "28em", "a formula, or empty for a run sheet")
-        self.below, self.above = box("Fails below", "0", "13em", "no limit"), box("or above", "", "12em", "no limit")
-        self.name, self.format = box("File name", "my-study", "18em"), choice("Report as", ["html", "pdf"])
-        self.add = _button("Add an input", self.add_input)
-        self.save_study = _button("Save the study", lambda: self._save(".toml", Study.save))
-        self.save_report = _button("Save the report", self._save_report)
-        self.save_sheet = _button("Save the run sheet", self._save_sheet)
+        self.name, self.format = box("File name", "my-study", "18em"), choice("Report as", ["html", "pdf", "docx"])
+        self.open_study = button("Open the study", self._open)
+        self.save_study = button("Save the study", lambda: self._save(".toml", self._write_study))
+        self.save_report = button("Save the report", self._save_report)
+        self.save_sheet = button("Save the run sheet", self._save_sheet)
         self.upload = ipw.FileUpload(
             description="Upload a filled sheet", accept=".xlsx,.ods,.csv", layout={"width": "max-content"}
         )
-        self.drop_sheet = _button("Drop the upload", self._drop_sheet)
+        self.drop_sheet = button("Drop the upload", self._drop_sheet)
         self.upload.observe(self._take_upload, "value")
+        self.button = run_button(lambda _: self._update(None, run=True), shown=False)
+        self.plotted = choice("Plot", [])
+        self.plotted.observe(self._replot, "value")
         self._uploads = tempfile.TemporaryDirectory()
         self._sheet: Path | None = None
         self._agreed: set[Path] = set()
-        for control in (self.title, self.constants, self.response, self.unit, self.formula, self.below, self.above):
-            control.observe(self._update, "value")
-        self.add_input("A", "normal", ("500", "3%"), "mm²")
-        self.add_input("fy", "lognormal", ("400", "7%"), "MPa")
-        self.add_input("N", "gumbel", ("100", "20"), "kN")
-        inputs = [self._rows, self.add, self.constants]
-        response = [row(self.response, self.formula), row(self.unit, self.below, self.above)]
-        saving = row(self.name, self.save_study, self.format, self.save_report)
-        sheet = row(self.save_sheet, self.upload, self.drop_sheet)
-        outcome = [self.bar, self.message, self.tables, self.image]
-        self.children = [self.title, *inputs, *response, saving, sheet, *outcome]
+        self._place = ipw.VBox()
+        files = row(self.name, self.open_study, self.save_study, self.format, self.save_report)
+        sheet = row(self.save_sheet, self.upload, self.drop_sheet, self.button)
+        self.children = [self._place, files, sheet, self.bar, self.message, self.tables, self.plotted, self.image]
+        self._fill(_TIE)
+
+    def _fill(self, tables: dict[str, Any]) -> None:
+        self.form, self._sheet = StudyForm(tables, self._edited), None
+        self._place.children, self._unsaved = [self.form.box], False
+        self._clear()
         self._update(None)
 
-    def add_input(
-        self, name: str = "", family: str = "normal", parameters: tuple[str, ...] = (), unit: str = ""
-    ) -> None:
-        """Not public."""
+    def _clear(self) -> None:
+        self.study = self.result = None
+        set_shown(self.plotted, False)
+        self._show(lambda _: None)
 
-        def remove() -> None:
-            self.inputs.remove(added)
-            self._rows.children = [one.box for one in self.inputs]
-            self._update(None)
-
-        added = _InputRow(name, family, parameters, unit, self._update, remove)
-        self.inputs.append(added)
-        self._rows.children = [one.box for one in self.inputs]
-
-    def _read_study(self) -> Study:
-        inputs: dict[str, Any] = {}
-        for one in self.inputs:
-            name = one.name.value.strip()
-            if name in inputs:
-                raise InputError(f"two inputs are named {name}. Rename one.")
-            if not one.blank:
-                inputs[name] = one.spec()
-        limits = {"fails_below": self.below, "fails_above": self.above}
-        response: dict[str, Any] = {
-            key: read_number(c.value, key.replace("_", " ")) for key, c in limits.items() if c.value.strip()
-        }
-        response |= {
-            key: c.value.strip() for key, c in {"formula": self.formula, "unit": self.unit}.items() if c.value.strip()
-        }
-        responses = {self.response.value.strip(): response}
-        constants = _read_constants(self.constants.value)
-        return Study(inputs, responses=responses, constants=constants, title=self.title.value)
-
-    def _update(self, _: object) -> None:
+    def _open(self) -> None:
         with self._guarded():
-            study = self._with_results(self._read_study())
-            if study.definition.model.solver and self._sheet is None:
-                self._say("With no formula, the runs are yours to make: save the run sheet, fill it in, and upload it.")
-                self._show(lambda _: study.variables())
+            path = self._path(".toml")
+            if not path.is_file():
+                others = [other.stem for other in sorted(self.folder.glob("*.toml"))]
+                raise InputError(f"there is no {path.name} in this folder. {suggestion(path.stem, others)}")
+            if self._unsaved:
+                self._unsaved = False
+                self._say("The form has changes that are not saved. Press the button again to drop them.", warning=True)
                 return
-            result = study.analyze(progress=False)
-            self._show(lambda ax: self._draw(ax, study, result))
-            self.study, self.result = study, result
+            with located(path.name):
+                tables = read_file(path)
+                for name, one in self._study_of(tables).inputs.items():
+                    # A file may spell a family in several ways, and the menu in one.
+                    tables["inputs"][name]["distribution"] = one.family
+            # Saving would drop the file's comments, so it asks first.
+            self._agreed.discard(path)
+            self._fill(tables)
+            opened = f"Opened {path.name}. Saving keeps every key, but not the file's comments or layout."
+            self.message.value = Notice(opened, warning=False).as_html() + self.message.value
+
+    def _study_of(self, tables: dict[str, Any]) -> Study:
+        return Study.from_tables(tables, {}, self.folder.resolve(), "")
+
+    def _edited(self, change: object) -> None:
+        self._unsaved = True
+        self._update(change)
+
+    def _update(self, _: object, run: bool = False) -> None:
+        with self._guarded():
+            study = self._with_results(self._study_of(self.form.tables()))
+            solver = study.definition.model.solver
+            is_slow = solver is not None and not isinstance(solver, SheetSolver)
+            set_shown(self.button, is_slow)
+            if isinstance(solver, SheetSolver) and solver.sheet is None:
+                self._wait(study, _BY_SHEET)
+            elif is_slow and not run:
+                self._wait(study, _BY_BUTTON)
+            else:
+                self._analyze(study, is_slow)
+
+    def _wait(self, study: Study, words: str) -> None:
+        self._clear()
+        self._say(words)
+        self._show(lambda _: study.variables())
+
+    def _analyze(self, study: Study, is_slow: bool) -> None:
+        self._tried = study
+        result = study.analyze(progress=self._progress if is_slow else False)
+        names = [name for name, one in result.items() if not isinstance(one, NoAnswer) and one.distribution is not None]
+        likeliest = [self.plotted.value, *(name for name in names if result[name].failure), *names]
+        chosen = next((name for name in likeliest if name in names), None)
+        self._show(lambda ax: self._draw(ax, study, result, chosen))
+        self.plotted.unobserve(self._replot, "value")
+        self.plotted.options, self.plotted.value = names, chosen
+        self.plotted.observe(self._replot, "value")
+        set_shown(self.plotted, len(names) > 1)
+        self.study, self.result = study, result
+
+    def _replot(self, _: object) -> None:
+        study, result = self.study, self.result
+        if study is not None and result is not None:
+            self._show(lambda ax: self._draw(ax, study, result, self.plotted.value))
+
+    def _draw(self, ax: Axes, study: Study, result: Result, plotted: str | None) -> Block:
+        if plotted is not None:
+            result[plotted].plot(ax)
+        return Document(result, hints.for_result(study, result), study.variables())
+
+    def _sheet_for(self, study: Study) -> Path | None:
+        """An uploaded sheet counts while some response has no formula."""
+        return self._sheet if study.definition.model.solver else None
 
     def _with_results(self, study: Study) -> Study:
-        """An uploaded sheet counts while the formula is empty."""
-        return study if self._sheet is None or self.formula.value.strip() else study.with_results(self._sheet)
+        sheet = self._sheet_for(study)
+        return study if sheet is None else study.with_results(sheet)
 
     def _take_upload(self, _: object) -> None:
         for file in self.upload.value:
@@ -133,7 +180,7 @@ class Builder(Panel):
             # Emptied, the button takes a file of the same name again.
             self.upload.value = ()
             self._update(None)
-            if self.formula.value.strip():
+            if not self.message.value and self.study and not self._sheet_for(self.study):
                 self._say(f"{self._sheet.name} is not used while there is a formula. Clear the formula to use it.")
 
     def _drop_sheet(self) -> None:
@@ -143,38 +190,33 @@ class Builder(Panel):
     def _say(self, words: str, warning: bool = False) -> None:
         self.message.value = Notice(words, warning).as_html()
 
-    def _save_sheet(self) -> None:
-        def write(study: Study, path: Path) -> str:
-            uploaded = None if self.formula.value.strip() else self._sheet
-            return str(study.plan(path, uploaded))
-
-        self._save("-runs.xlsx" if self._sheet is None else "-checks.xlsx", write)
-
-    def _draw(self, ax: Axes, study: Study, result: Result) -> Block:
-        result.plot(ax)
-        return Document(result, study.variables())
-
-    def _target(self, suffix: str) -> Path | None:
-        """Where to save, or None on the first try at a file that this form did not write."""
+    def _path(self, suffix: str) -> Path:
         name = self.name.value.strip().removesuffix(".toml")
         if not name or any(character in name for character in '/\\:*?"<>|'):
             raise InputError(f"{quoted(name)} cannot be a file name. Use letters, digits and hyphens.")
-        path = self.folder / f"{name}{suffix}"
-        known, self._agreed = path in self._agreed, self._agreed | {path}
-        if path.exists() and not known:
-            self._say(f"{path.name} exists. Press the button again to replace it, or change the name.", warning=True)
-            return None
-        return path
+        return self.folder / f"{name}{suffix}"
 
     def _save(self, suffix: str, write: Callable[[Study, Path], object]) -> None:
         with self._guarded():
             # What is saved is what the form says now, never an earlier good state.
-            study = self._read_study()
-            if (path := self._target(suffix)) is not None:
-                self._say(f"Writing {path.name} …")
-                words = write(study, path)
-                saved = f"Saved {path.name}. It is in the file list on the left."
-                self._say(words if isinstance(words, str) else saved)
+            study, path = self._study_of(self.form.tables()), self._path(suffix)
+            known, self._agreed = path in self._agreed, self._agreed | {path}
+            if path.exists() and not known:
+                self._say(
+                    f"{path.name} exists. Press the button again to replace it, or change the name.", warning=True
+                )
+                return
+            self._say(f"Writing {path.name} …")
+            words = write(study, path)
+            self._say(words if isinstance(words, str) else f"Saved {path.name}. It is in the file list on the left.")
+
+    def _write_study(self, study: Study, path: Path) -> None:
+        study.save(path)
+        self._unsaved = False
+
+    def _save_sheet(self) -> None:
+        suffix = "-runs.xlsx" if self._sheet is None else "-checks.xlsx"
+        self._save(suffix, lambda study, path: str(study.plan(path, self._sheet_for(study))))
 
     def _save_report(self) -> None:
         from mdrm_nb.report.build import write_report
@@ -184,75 +226,6 @@ class Builder(Panel):
 
     def _caption(self) -> str:
         return (
-            f"{super()._caption()} It is a form for inputs, a formula and limits, with buttons that save the "
-            "study and its report."
+            f"{super()._caption()} It is a form for inputs, formulas and limits, with buttons that open and save the "
+            "study, and save its report."
         )
-
-
-class _InputRow:
-    def __init__(
-        self,
-        name: str,
-        family: str,
-        parameters: tuple[str, ...],
-        unit: str,
-        update: Callable[[object], None],
-        remove: Callable[[], None],
-    ) -> None:
-        self.name, self.unit = box("Input", name, "9.5em", "name"), box("", unit, "5.5em", "unit")
-        self.family = choice("", list(FAMILIES), family)
-        self.parameters = [box("", text, "9.5em") for text in (*parameters, "", "", "", "")[:4]]
-        self._keys: tuple[str, ...] = FAMILIES[family][0].keys
-        self._relabel()
-        self._quiet = False
-
-        def changed(change: Any) -> None:
-            if self._quiet:
-                return
-            if change["owner"] is self.family:
-                self._quiet = True
-                self._relabel()
-                self._quiet = False
-            update(change)
-
-        for control in (self.name, self.unit, self.family, *self.parameters):
-            control.observe(changed, "value")
-        self.remove = _button("Remove", remove)
-        self.box = row(self.name, self.family, *self.parameters, self.unit, self.remove)
-
-    def _relabel(self) -> None:
-        """A number stays only with its own label, so that a mean never turns into a lower bound."""
-        typed = dict(zip(self._keys, (control.value for control in self.parameters), strict=False))
-        self._keys = FAMILIES[self.family.value][0].keys
-        for control, key in zip(self.parameters, (*self._keys, "", "", ""), strict=False):
-            control.description, control.value = key, typed.get(key, "")
-            control.placeholder = "or 15%" if key == "std" else ""
-            control.layout.display = None if key else "none"
-
-    @property
-    def blank(self) -> bool:
-        return not any(control.value.strip() for control in (self.name, *self.parameters))
-
-    def spec(self) -> dict[str, Any]:
-        spec: dict[str, Any] = {"distribution": self.family.value}
-        for key, control in zip(self._keys, self.parameters, strict=False):
-            text, place = control.value.strip(), f"the {key} of {self.name.value.strip() or 'the input with no name'}"
-            is_share = key == "std" and text.endswith("%")
-            spec |= {"cov": read_number(text[:-1], place) / 100} if is_share else {key: read_number(text, place)}
-        return spec | ({"unit": self.unit.value} if self.unit.value.strip() else {})
-
-
-def _read_constants(text: str) -> dict[str, float]:
-    constants = {}
-    for entry in filter(str.strip, text.split(";")):
-        name, equals, value = (part.strip() for part in entry.partition("="))
-        if not equals or name in constants:
-            raise InputError(f"constants: write each once, like g = 9.81; k = 0.38, not {quoted(entry.strip())}.")
-        constants[name] = read_number(value, f"the constant {name}")
-    return constants
-
-
-def _button(label: str, action: Callable[[], None]) -> Any:
-    button = ipw.Button(description=label, layout={"width": "max-content"})
-    button.on_click(lambda _: action())
-    return button

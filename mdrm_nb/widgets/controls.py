@@ -78,10 +78,28 @@ def box(label: str, value: str, width: str, hint: str = "") -> Any:
     )
 
 
+def button(label: str, action: Callable[[], None], hint: str = "") -> Any:
+    made = ipw.Button(description=label, tooltip=hint, layout={"width": "max-content"})
+    made.on_click(lambda _: action())
+    return made
+
+
+def folded(title: str, *children: Any) -> Any:
+    """Controls that stay out of sight until their title is clicked."""
+    fold = ipw.Accordion([ipw.VBox(children)])
+    fold.set_title(0, title)
+    fold.selected_index = None
+    return fold
+
+
+def set_shown(widget: Any, shown: bool) -> None:
+    widget.layout.display = None if shown else "none"
+
+
 def run_button(action: Callable[[object], None], shown: bool) -> Any:
-    button = ipw.Button(description="Run", button_style="primary", layout={"display": None if shown else "none"})
-    button.on_click(action)
-    return button
+    made = ipw.Button(description="Run", button_style="primary", layout={"display": None if shown else "none"})
+    made.on_click(action)
+    return made
 
 
 def row(*children: Any) -> Any:

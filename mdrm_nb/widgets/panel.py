@@ -13,7 +13,9 @@ from matplotlib.figure import Figure
 
 from mdrm_nb.display.blocks import BLOCKS_MIME, Block, Document, Notice
 from mdrm_nb.display.figures import SIZE, Picture
-from mdrm_nb.errors import MdrmError
+from mdrm_nb.errors import AnalysisError, MdrmError
+from mdrm_nb.study.study import Study
+from mdrm_nb.widgets import hints
 
 _DPI = 100
 
@@ -32,6 +34,8 @@ class Panel(ipw.VBox):
         self.bar = ipw.IntProgress(description="Runs", layout={"display": "none"})
         self.add_class("mdrm-panel")
         self.content = Document()
+        # The study last analysed, in whose inputs the cause of an error is looked for.
+        self._tried: Study | None = None
         self._figure = Figure(figsize=size, dpi=_DPI, layout=None if margins else "constrained")
         FigureCanvasAgg(self._figure)
         self._axes = self._figure.add_subplot()
@@ -47,6 +51,8 @@ class Panel(ipw.VBox):
             yield
         except Exception as error:
             words = str(error) if isinstance(error, MdrmError) else f"{type(error).__name__}: {error}"
+            if isinstance(error, AnalysisError) and self._tried is not None:
+                words = hints.for_error(self._tried, words)
             kept = " The last good result is still shown." if self.tables.value or self.image.value else ""
             self.message.value = Notice(words + kept).as_html()
         finally:

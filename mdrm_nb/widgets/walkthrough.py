@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any
 
 import ipywidgets as ipw
@@ -11,9 +10,11 @@ from matplotlib.axes import Axes
 from mdrm_nb.display.blocks import Block, Document
 from mdrm_nb.examples.catalog import load
 from mdrm_nb.steps.answer import NoAnswer
+from mdrm_nb.steps.result import Result
 from mdrm_nb.study.study import Study
-from mdrm_nb.widgets.controls import choice, row
+from mdrm_nb.widgets.controls import choice, row, set_shown
 from mdrm_nb.widgets.panel import Panel
+from mdrm_nb.widgets.settings import SettingControls
 
 
 class Walkthrough(Panel):
@@ -32,21 +33,30 @@ class Walkthrough(Panel):
 
     def __init__(self, study: Study | str | os.PathLike[str]) -> None:
         super().__init__(maths=True)
-        self.study = study if isinstance(study, Study) else load(study)
+        self.study = self._original = study if isinstance(study, Study) else load(study)
         self._steps = self._nested_steps() if self.study.definition.inputs.epistemic else self._plain_steps()
         self.position = 0
+        self._analysed: Result | None = None
         self.back, self.next = ipw.Button(description="Back"), ipw.Button(description="Next", button_style="primary")
         self.heading, self.response = ipw.HTML(), choice("Response", [])
         self.response.layout.display = "none"
         self.back.on_click(lambda _: self.go(self.position - 1))
         self.next.on_click(lambda _: self.go(self.position + 1))
         navigation = row(self.back, self.next, self.heading, self.response)
-        self.children = [navigation, self.bar, self.message, self.tables, self.image]
+        self.settings = SettingControls(self.study.definition.settings)
+        self.settings.observe(self._resettle)
+        self.response.observe(self._show_again, "value")
+        self.children = [navigation, self.settings.folded(), self.bar, self.message, self.tables, self.image]
         self.go(0)
 
-    def _plain_steps(self) -> dict[str, Callable[[], Any]]:
-        study = self.study
+    def _resettle(self, change: object) -> None:
+        self._analysed = None
+        self._show_again(change)
 
+    def _show_again(self, _: object) -> None:
+        self.go(self.position)
+
+    def _plain_steps(self) -> dict[str, Callable[[], Any]]:
         def part(name: str, otherwise: str = "This response has no such step.") -> Callable[[], Any]:
             return lambda: (
                 self._answer.working()
@@ -56,17 +66,22 @@ class Walkthrough(Panel):
 
         no_limit = "The study sets no limit on this response. Add fails_below or fails_above to get a probability."
         return {
-            "Variables": study.variables,
-            "Gauss points": study.gauss_points,
-            "Input grid": study.input_grid,
+            "Variables": self.study.variables,
+            "Gauss points": lambda: self.study.gauss_points(),
+            "Input grid": lambda: self.study.input_grid(),
             "Output grid": part("output_grid"),
             "Moments": part("moments"),
             "Sensitivity": part("sensitivity"),
             "Maximum entropy": part("maxent", "MaxEnt is not defined for this response."),
             "Surrogate": part("surrogate"),
-            "Check runs": part("checks", "The check runs are switched off in this study."),
+            "Check runs": part("checks", "The check runs are switched off, under Settings."),
             "Failure probability": part("failure", no_limit),
+            **({"Systems": self._systems} if self.study.definition.systems else {}),
         }
+
+    def _systems(self) -> Block:
+        working = (block for one in self._result.systems.values() for block in (one.table(), one.explain()))
+        return Document(self._result.failure_table(), *working)
 
     def _nested_steps(self) -> dict[str, Callable[[], Any]]:
         return {
@@ -75,14 +90,18 @@ class Walkthrough(Panel):
             "Failure probability": lambda: Document(self._result),
         }
 
-    @cached_property
-    def _result(self) -> Any:
-        result = self.study.analyze("mdrm", progress=self._progress, compare=[])
-        self.response.options = list(result.responses)
-        self.response.index = 0
-        self.response.layout.display = None if len(result.responses) > 1 else "none"
-        self.response.observe(lambda _: self.go(self.position), "value")
-        return result
+    @property
+    def _result(self) -> Result:
+        if self._analysed is None:
+            self._analysed = self.study.analyze("mdrm", progress=self._progress, compare=[])
+        if not self.response.options:
+            names = list(self._analysed)
+            self.response.unobserve(self._show_again, "value")
+            self.response.options = names
+            self.response.value = next((name for name in names if self._analysed[name].failure), names[0])
+            self.response.observe(self._show_again, "value")
+            set_shown(self.response, len(names) > 1)
+        return self._analysed
 
     @property
     def _answer(self) -> Any:
@@ -114,6 +133,8 @@ class Walkthrough(Panel):
             return Document(step, step.explain()) if hasattr(step, "explain") else step
 
         with self._guarded():
+            changes = self.settings.changes()
+            self.study = self._tried = self._original.changed(changes) if changes else self._original
             self._show(draw)
             self.position = position
             self.heading.value = f"<b>Step {position + 1} of {len(self._steps)}: {name}</b>"

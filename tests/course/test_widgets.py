@@ -4,10 +4,35 @@ import io
 import openpyxl
 import pytest
 from pytest import approx
+from scipy import stats
 
 import mdrm_nb as md
 from mdrm_nb import widgets
+from mdrm_nb.examples import catalog
+from mdrm_nb.methods.registry import METHODS
 from mdrm_nb.steps.distributions import BY_NAME
+from mdrm_nb.study.reader import read_file
+from mdrm_nb.widgets.study_form import StudyForm
+
+
+def add(builder, section, name="", **typed):
+    builder.form.sections[section].add.click()
+    row = builder.form[section][-1]
+    row.name.value = name
+    for key, text in typed.items():
+        row[key].value = text
+    return row
+
+
+def opened(folder, text):
+    (folder / "my-study.toml").write_text(text, encoding="utf-8")
+    builder = widgets.Builder(folder)
+    builder.open_study.click()
+    return builder
+
+
+def controls_in(widget):
+    return [widget, *(inner for child in getattr(widget, "children", ()) for inner in controls_in(child))]
 
 
 def test_the_explorer_follows_its_controls_and_keeps_the_last_good_result():
@@ -73,22 +98,24 @@ def test_widgets_say_that_a_constant_response_has_no_spread():
 def test_the_builder_saves_what_the_form_says(tmp_path):
     (tmp_path / "my-study.toml").write_text("mine")
     builder = widgets.Builder(tmp_path)
-    builder.constants.value, builder.formula.value = "k = 2", "k * A * fy / 1000 - N"
+    add(builder, "constants", "k", value="2")
+    builder.form["responses"][0]["formula"].value = "k * A * fy / 1000 - N"
     builder.save_study.click()
     assert "exists" in builder.message.value and (tmp_path / "my-study.toml").read_text() == "mine"
     builder.save_study.click()
     assert md.load(tmp_path / "my-study.toml").analyze()["margin"].moments.mean == approx(300, rel=1e-4)
     builder.save_report.click()
     assert "A tie in tension" in (tmp_path / "my-study.html").read_text(encoding="utf-8")
-    builder.inputs[0].family.value = "uniform"
+    builder.form["inputs"][0].family.value = "uniform"
+    builder.form["inputs"][0].way.value = ("lower", "upper")
     builder.name.value = "other"
     builder.save_study.click()
-    assert "the lower of A" in builder.message.value and not (tmp_path / "other.toml").exists()
+    assert "inputs.A: its lower is empty" in builder.message.value and not (tmp_path / "other.toml").exists()
 
 
 def test_the_builder_takes_a_filled_run_sheet(tmp_path):
     builder = widgets.Builder(tmp_path)
-    builder.formula.value = ""
+    builder.form["responses"][0]["formula"].value = ""
     for name, verdict in (("my-study-runs.xlsx", "unchecked"), ("my-study-checks.xlsx", "checked")):
         builder.save_sheet.click()
         book, content = openpyxl.load_workbook(tmp_path / name), io.BytesIO()
@@ -107,3 +134,113 @@ def test_the_builder_takes_a_filled_run_sheet(tmp_path):
     assert builder.result["margin"].moments.mean == approx(100, rel=1e-4)
     builder.drop_sheet.click()
     assert "the runs are yours to make" in builder.message.value and "checked" not in builder.tables.value
+
+
+@pytest.mark.parametrize("make", [widgets.Explorer, widgets.Walkthrough, lambda _: widgets.Builder()])
+def test_every_setting_that_advice_can_name_has_a_control_of_that_name(make):
+    labels = {getattr(one, "description", "") for one in controls_in(make("settlement"))}
+    assert set(METHODS["mdrm"].options) <= labels
+
+
+def test_the_explorer_names_a_negative_depth_and_can_mend_it():
+    explorer = widgets.Explorer("punching-shear")
+    depth = explorer.inputs["d"]
+    depth.std.value = 35
+    assert f"d is negative with probability {stats.norm.cdf(-83.9 / 35) * 1000:.1f}e-3" in explorer.message.value
+    depth.cuts["truncate_below"].value = "0"
+    assert not explorer.message.value
+    assert explorer.study.inputs["d"].mean == approx(stats.truncnorm(-83.9 / 35, 99, 83.9, 35).mean())
+    depth.cuts["truncate_below"].value = ""
+    explorer.settings.controls["form"].value = "sum"
+    assert not explorer.message.value and explorer.result["V"].form == "sum"
+
+
+def test_following_the_advice_in_a_widget_settles_a_verdict():
+    study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0, method={"checks": False})
+    explorer, walk = widgets.Explorer(study), widgets.Walkthrough(study)
+    walk.go(9)
+    assert "Make the check runs" in walk.tables.value and "Settings" in explorer.tables.value
+    for widget in (explorer, walk):
+        widget.settings.controls["checks"].value = True
+        assert "Make the check runs" not in widget.tables.value and ">checked<" in widget.tables.value
+
+
+@pytest.mark.parametrize("name", [name for name in catalog.names() if "frame" not in name or name == "rc-frame"])
+def test_the_form_gives_back_every_key_of_an_example(name):
+    def written_out(tables):
+        responses = {k: {"formula": v} if isinstance(v, str) else v for k, v in tables.get("responses", {}).items()}
+        return {**tables, "responses": responses, "format": 1}
+
+    tables = read_file(catalog.find(name))
+    assert written_out(StudyForm(tables, print).tables()) == written_out(tables)
+
+
+def test_the_builder_reopens_a_study_and_keeps_what_it_has_no_control_for(tmp_path):
+    builder = opened(
+        tmp_path,
+        """
+        description = "Two lines,\\nkept"
+        inputs.R = { distribution = "Gaussian", mean = 25, cov = 0.16, truncate_above = 99, description = "<b>$a$" }
+        inputs.S = { distribution = "normal", mean = { distribution = "normal", mean = 10, std = 1 }, std = 3 }
+        responses.Z = { formula = "R - S", fails_below = [0, 1.5] }
+        method = { points = 3, samples = 50 }
+        """,
+    )
+    before = md.load(tmp_path / "my-study.toml")
+    assert builder.study.hash == before.hash and "samples = 50" in builder.form.other.control.value
+    assert builder.form["inputs"][0]["std"].value == "16%" and builder.form["inputs"][1].more.value
+    builder.form["inputs"][0]["mean"].value = "30"
+    builder.open_study.click()
+    assert "not saved" in builder.message.value and builder.study.inputs["R"].mean == approx(30)
+    builder.save_study.click()
+    assert "exists" in builder.message.value
+    builder.save_study.click()
+    after = md.load(tmp_path / "my-study.toml")
+    assert after.hash == before.changed({"inputs.R.mean": 30}).hash
+    assert (after.definition.description, after.inputs["R"].description) == ("Two lines,\nkept", "<b>$a$")
+    builder.form["inputs"][1]["mean"].value = "10"
+    assert "inputs.S: mean is given both" in builder.message.value
+
+
+def test_the_builder_says_why_it_cannot_open_a_file(tmp_path):
+    builder = opened(tmp_path, "inputs.x = 3")
+    assert "my-study.toml: inputs.x" in builder.message.value and builder.study.title == "A tie in tension"
+    builder.name.value = "my-stduy"
+    builder.open_study.click()
+    assert "Did you mean &#x27;my-study&#x27;" in builder.message.value
+
+
+def test_an_opened_study_with_its_own_model_waits_for_the_button(tmp_path):
+    (tmp_path / "model.py").write_text("def double(x):\n    return 2 * x\n")
+    builder = opened(tmp_path, 'model.python = "model.py:double"\ninputs.x = {distribution="normal", mean=5, std=1}')
+    assert builder.result is None and "Press Run" in builder.message.value and not builder.image.value
+    builder.button.click()
+    assert builder.result["Y"].moments.std == approx(2)
+
+
+@pytest.mark.slow
+def test_the_builder_takes_correlations_responses_and_systems(tmp_path):
+    builder = opened(
+        tmp_path,
+        """
+        inputs.R = { distribution = "normal", mean = 25, std = 4 }
+        inputs.S = { distribution = "normal", mean = 10, std = 3 }
+        responses.Z = { formula = "R - S", fails_below = 5 }
+        """,
+    )
+    add(builder, "correlations", between="R, S", value="0,375")
+    assert builder.result["Z"].failure[0].beta == approx(10 / 4, abs=0.01)  # 16 + 9 - 2 × 0.375 × 12 = 4²
+    add(builder, "inputs", "T", mean="2", std="50%")
+    add(builder, "responses", "W", formula="T", fails_below="0")
+    system = add(builder, "systems", "both", any="Z, W")
+    first, second = stats.norm.sf([2.5, 2])
+    assert builder.result.systems["both"].probability == approx(first + second - first * second, rel=0.03)
+    system.kind.value = "all"
+    assert builder.result.systems["both"].probability == approx(first * second, rel=0.05)
+    picture, builder.plotted.value = bytes(builder.image.value), "W"
+    assert bytes(builder.image.value) != picture
+    walk = widgets.Walkthrough(builder.study)
+    walk.go(10)
+    assert "system both" in walk.tables.value and "system both" in widgets.Explorer(builder.study).tables.value
+    builder.form["responses"][1].remove.click()
+    assert "systems.both: unknown response" in builder.message.value

@@ -1,0 +1,226 @@
+"""The rows of the builder's form. Each is one entry of a study file: an input, a response, a system and so on."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+import ipywidgets as ipw
+
+from mdrm_nb.errors import InputError
+from mdrm_nb.inputs.families import FAMILIES
+from mdrm_nb.widgets import fields
+from mdrm_nb.widgets.controls import box, choice, row, set_shown
+from mdrm_nb.widgets.fields import Count, Data, Field, Names, Number, Numbers, Parameter, Parts, Table
+
+
+class OtherKeys:
+    """Whatever has no control of its own, as the study file writes it."""
+
+    def __init__(self, table: Table) -> None:
+        text = fields.as_toml(table)
+        self.control = ipw.Textarea(
+            text,
+            description="Other keys",
+            placeholder="as in a study file",
+            continuous_update=False,
+            rows=min(text.count("\n") + 1, 12),
+            layout={"width": "46em", "max_width": "100%"},
+        )
+
+    def table(self) -> Table:
+        return fields.from_toml(self.control.value)
+
+
+class Row:
+    """`bare` is the key for which a study file may write the value alone."""
+
+    noun: ClassVar[str]
+    bare: ClassVar[str] = ""
+    named: ClassVar[bool] = True
+
+    def __init__(self, name: str, entry: Any, changed: fields.Action) -> None:
+        self._changed = changed
+        self.name = box(self.noun.capitalize(), name, "13em", "name")
+        self.name.style.description_width = "5.2em"
+        table = dict(entry) if isinstance(entry, dict) else {self.bare: entry}
+        self._main, self._details = self._fields(table)
+        rest = fields.take_all([*self._main, *self._details], table)
+        self.other = OtherKeys(rest)
+        # Whatever decides a number is in sight from the start.
+        is_open = bool(rest) or any(one.entry() for one in self._details if one.key != "description")
+        self.more = ipw.ToggleButton(is_open, description="More", layout={"width": "max-content"})
+        self.remove = ipw.Button(description="Remove", layout={"width": "max-content"})
+        drawer = ipw.VBox([row(*(one.control for one in self._details)), self.other.control])
+        drawer.layout.margin = "0 0 0.6em 5.8em"
+        set_shown(drawer, is_open)
+        self.more.observe(lambda change: set_shown(drawer, change["new"]), "value")
+        self._line = row()
+        self._lay_out()
+        self.box = ipw.VBox([self._line, drawer], layout={"flex": "none"})
+        for control in (self.name, self.other.control, *(one.control for one in (*self._main, *self._details))):
+            control.observe(changed, "value")
+
+    def __getitem__(self, key: str) -> Any:
+        """The control for a key."""
+        return {one.key: one.control for one in (*self._main, *self._details)}[key]
+
+    def _fields(self, table: Table) -> tuple[list[Field], list[Field]]:
+        """Those on the row, and those under "More"."""
+        raise NotImplementedError
+
+    def _menus(self) -> list[Any]:
+        return []
+
+    def _lay_out(self) -> None:
+        name = [self.name] if self.named else []
+        self._line.children = [*name, *self._menus(), *(one.control for one in self._main), self.more, self.remove]
+
+    @property
+    def blank(self) -> bool:
+        controls = (self.name, self.other.control, *(one.control for one in (*self._main, *self._details)))
+        return not any(control.value.strip() for control in controls)
+
+    def entry(self) -> Any:
+        given = {key: value for one in (*self._main, *self._details) for key, value in one.entry().items()}
+        table = fields.merged(given, self.other.table())
+        return table[self.bare] if list(table) == [self.bare] else table
+
+
+def _unit() -> Field:
+    return Field("unit", "", "5.5em", "unit")
+
+
+def _description() -> Field:
+    return Field("description", "Description", "26em")
+
+
+def _target() -> Field:
+    return Number("target_beta", "target β", "8.5em", "none")
+
+
+class ConstantRow(Row):
+    noun, bare = "constant", "value"
+
+    def _fields(self, table: Table) -> tuple[list[Field], list[Field]]:
+        return [Number("value", "=", "10em", "a number"), _unit()], [_description()]
+
+
+class DerivedRow(Row):
+    noun, bare = "derived", "formula"
+
+    def _fields(self, table: Table) -> tuple[list[Field], list[Field]]:
+        return [Field("formula", "=", "32em", "in terms of the names above"), _unit()], [_description()]
+
+
+class ResponseRow(Row):
+    noun = "response"
+
+    def __init__(self, name: str, entry: Any, changed: fields.Action) -> None:
+        super().__init__(name, {"formula": entry} if isinstance(entry, str) else entry, changed)
+
+    def _fields(self, table: Table) -> tuple[list[Field], list[Field]]:
+        main = [
+            Field("formula", "=", "32em", "a formula, or empty for a run sheet"),
+            _unit(),
+            Numbers("fails_below", "fails below", "13em", "no limit", bare=True),
+            Numbers("fails_above", "or above", "12em", "no limit", bare=True),
+            _target(),
+        ]
+        return main, [_description(), Numbers("fractiles", "Fractiles", "16em", "like 0.05; 0.95")]
+
+    def _lay_out(self) -> None:
+        formula, unit, *limits = (one.control for one in self._main)
+        second = row(*limits)
+        second.layout.width, second.layout.margin = "100%", "0 0 0 5.8em"
+        self._line.children = [self.name, formula, unit, self.more, self.remove, second]
+
+
+class SystemRow(Row):
+    noun = "system"
+
+    def _fields(self, table: Table) -> tuple[list[Field], list[Field]]:
+        self._parts = Parts("16em", "responses, like F1, F2")
+        return [self._parts, _target()], [_description()]
+
+    def __init__(self, name: str, entry: Any, changed: fields.Action) -> None:
+        super().__init__(name, entry, changed)
+        self.kind = self._parts.menu
+        self.kind.observe(changed, "value")
+
+    def _menus(self) -> list[Any]:
+        return [self._parts.menu]
+
+
+class CorrelationRow(Row):
+    noun, named = "correlation", False
+
+    def _fields(self, table: Table) -> tuple[list[Field], list[Field]]:
+        between = Names("between", "Correlation of", "22em", "two inputs, like A, fy")
+        return [between, Number("value", "is", "8em", "-1 to 1")], []
+
+
+class InputRow(Row):
+    noun = "input"
+
+    def _fields(self, table: Table) -> tuple[list[Field], list[Field]]:
+        self.family = choice("", list(FAMILIES), table.pop("distribution", "normal"))
+        ways = _ways(self.family.value)
+        given = {"std" if key == "cov" else key for key in table}
+        self.way = choice("", ways, max(ways.values(), key=lambda keys: (len(given & set(keys)), -len(keys))))
+        if not given:
+            self.way.index = 0
+        self.family.layout.width, self.way.layout.width = "8em", "8.5em"
+        self.family.observe(self._new_family, "value")
+        self.way.observe(self._new_way, "value")
+        details = [
+            _description(),
+            Parameter("truncate_below", "Truncate below", "13em"),
+            Parameter("truncate_above", "and above", "11em"),
+            Count("maximum_of", "Largest of", "12em", "1 period"),
+        ]
+        return [*_parameters(self.way.value), _unit()], details
+
+    def _menus(self) -> list[Any]:
+        return [self.family, self.way]
+
+    def _new_family(self, change: object) -> None:
+        ways, keys = _ways(self.family.value), self.way.value
+        self.way.unobserve(self._new_way, "value")
+        self.way.options = list(ways.items())
+        self.way.value = keys if keys in ways.values() else next(iter(ways.values()))
+        self.way.observe(self._new_way, "value")
+        self._new_way(change)
+
+    def _new_way(self, change: object) -> None:
+        """A number stays only with its own label, so that a mean never turns into a lower bound."""
+        *old, unit = self._main
+        kept = {one.key: one for one in old}
+        new = [kept.get(one.key, one) for one in _parameters(self.way.value)]
+        for one in new:
+            if one.key not in kept:
+                one.control.observe(self._changed, "value")
+        self._main = [*new, unit]
+        self._lay_out()
+        self._changed(change)
+
+    def entry(self) -> Any:
+        table = super().entry()
+        for key in self.way.value:
+            if key not in table and key != "column" and not (key == "std" and "cov" in table):
+                raise InputError(f"its {key} is empty. Fill it in.")
+        return fields.merged({"distribution": self.family.value}, table)
+
+
+def _ways(family: str) -> dict[str, tuple[str, ...]]:
+    """The sets of keys that can state an input, by their label in the menu."""
+    ways = {", ".join(way.keys): way.keys for way in FAMILIES[family]}
+    spread = () if family == "exponential" else ("std",)
+    return ways | {"characteristic": ("characteristic", "fractile", *spread), "test results": ("data", "column")}
+
+
+def _parameters(keys: Sequence[str]) -> list[Field]:
+    special = {
+        "data": lambda: Data("data", "data", "16em", "9.8; 11.2; 10.4 or lab.xlsx"),
+        "column": lambda: Field("column", "column", "9em", "of a sheet"),
+        "std": lambda: Parameter("std", "std", "8.5em", "or 15%"),
+    }
+    return [special[key]() if key in special else Parameter(key, key, f"{7 + 0.5 * len(key)}em") for key in keys]

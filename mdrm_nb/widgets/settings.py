@@ -1,0 +1,52 @@
+"""A control for every setting of M-DRM, under the name by which messages and advice call it."""
+
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets as ipw
+
+from mdrm_nb.mdrm.choices import FORMS, LEAST_POINTS, MOST_MOMENTS, MOST_POINTS, SCHEMES
+from mdrm_nb.methods.registry import METHODS
+from mdrm_nb.methods.settings import OPTIONS, Settings
+from mdrm_nb.widgets.controls import choice, folded, row, slider
+
+TITLE = "Settings"
+_MENUS = {
+    "scheme": SCHEMES,
+    "form": ("auto", *FORMS),
+    "m": range(1, MOST_MOMENTS + 1),
+    "failed_runs": ("error", "failure"),
+}
+
+
+class SettingControls:
+    def __init__(self, settings: Settings) -> None:
+        self._start = {key: getattr(settings, key) for key in METHODS["mdrm"].options}
+        self._start["points"] = settings.point_count()
+        self.controls = {key: _control(key, value) for key, value in self._start.items()}
+
+    def folded(self, *shown_elsewhere: str) -> Any:
+        """Each control beside its meaning."""
+        keys = [key for key in self.controls if key not in shown_elsewhere]
+        for key in keys:
+            self.controls[key].style.description_width, self.controls[key].layout.width = "7em", "19em"
+        return folded(TITLE, *(row(self.controls[key], ipw.Label(OPTIONS[key]["meaning"])) for key in keys))
+
+    def observe(self, action: Callable[[object], None]) -> None:
+        for control in self.controls.values():
+            control.observe(action, "value")
+
+    def moved(self) -> dict[str, Any]:
+        return {key: one.value for key, one in self.controls.items() if one.value != self._start[key]}
+
+    def changes(self) -> dict[str, Any]:
+        """For `Study.changed`."""
+        return {f"method.{key}": value for key, value in self.moved().items()}
+
+
+def _control(key: str, value: Any) -> Any:
+    if key == "points":
+        return slider(key, LEAST_POINTS, MOST_POINTS, value)
+    if key in _MENUS:
+        return choice(key, list(_MENUS[key]), value)
+    return ipw.Checkbox(value, description=key) if isinstance(value, bool) else ipw.IntText(value, description=key)

@@ -1,0 +1,96 @@
+"""A study file's tables as a form, and back."""
+
+from typing import Any
+
+import ipywidgets as ipw
+
+from mdrm_nb.errors import InputError, located
+from mdrm_nb.methods.settings import Settings
+from mdrm_nb.widgets import fields, rows
+from mdrm_nb.widgets.controls import button, folded, row
+from mdrm_nb.widgets.fields import Field, Table
+from mdrm_nb.widgets.settings import SettingControls
+
+_SECTIONS: dict[str, tuple[type[rows.Row], str]] = {
+    "inputs": (rows.InputRow, "an input"),
+    "constants": (rows.ConstantRow, "a constant"),
+    "correlations": (rows.CorrelationRow, "a correlation"),
+    "derived": (rows.DerivedRow, "a derived quantity"),
+    "responses": (rows.ResponseRow, "a response"),
+    "systems": (rows.SystemRow, "a system"),
+}
+
+
+class Section:
+    """The rows of one kind, with the button that adds one."""
+
+    def __init__(self, key: str, entries: Any, changed: fields.Action) -> None:
+        self._key, self._changed, (self._kind, words) = key, changed, _SECTIONS[key]
+        named = entries.items() if isinstance(entries, dict) else [("", entry) for entry in entries]
+        self.rows = [self._made(name, entry) for name, entry in named]
+        self.box = ipw.VBox([one.box for one in self.rows])
+        self.add = button(f"Add {words}", lambda: self._set([*self.rows, self._made("", {})]))
+
+    def _made(self, name: str, entry: Any) -> rows.Row:
+        def remove(clicked: object) -> None:
+            self._set([one for one in self.rows if one is not made])
+            self._changed(clicked)
+
+        made = self._kind(name, entry, self._changed)
+        made.remove.on_click(remove)
+        return made
+
+    def _set(self, new: list[rows.Row]) -> None:
+        self.rows, self.box.children = new, [one.box for one in new]
+
+    def entries(self) -> Any:
+        found = {}
+        for position, one in enumerate((one for one in self.rows if not one.blank), start=1):
+            name = one.name.value.strip() if one.named else str(position)
+            if not name:
+                raise InputError(f"{self._key}: number {position} has no name. Give it one, or remove it.")
+            if name in found:
+                raise InputError(f"two {self._key} are named {name}. Rename one.")
+            with located(f"{self._key}.{name}"):
+                found[name] = one.entry()
+        return found if self._kind.named else list(found.values())
+
+
+class StudyForm:
+    """`tables` are those of a valid study. `changed` is called after every edit."""
+
+    def __init__(self, tables: Table, changed: fields.Action) -> None:
+        self._texts = [Field(key, key.capitalize(), "46em") for key in ("title", "description", "source")]
+        rest = fields.take_all(self._texts, tables)
+        rest.pop("format", None)
+        self.sections = {key: Section(key, rest.pop(key, {}), changed) for key in _SECTIONS}
+        method = rest.pop("method", {})
+        self.settings = SettingControls(Settings().changed(method))
+        self._method = {key: value for key, value in method.items() if key in self.settings.controls}
+        if others := {key: value for key, value in method.items() if key not in self._method}:
+            rest["method"] = others
+        self.other = rows.OtherKeys(rest)
+        self.settings.observe(changed)
+        for control in (self.other.control, *(one.control for one in self._texts)):
+            control.observe(changed, "value")
+            control.style.description_width = "5.2em"
+        title, *about = (one.control for one in self._texts)
+        rest_of_file = folded("Description, source and other keys", *about, self.other.control)
+        rest_of_file.selected_index = 0 if rest else None
+        sections = self.sections.values()
+        adding = row(*(one.add for one in sections))
+        self.box = ipw.VBox([title, *(one.box for one in sections), adding, self.settings.folded(), rest_of_file])
+
+    def __getitem__(self, section: str) -> list[rows.Row]:
+        return self.sections[section].rows
+
+    def tables(self) -> Table:
+        given = {key: value for one in self._texts for key, value in one.entry().items()}
+        given |= {key: entries for key, one in self.sections.items() if (entries := one.entries())}
+        other = self.other.table()
+        if method := self._method | self.settings.moved():
+            more = other.pop("method", {})
+            if not isinstance(more, dict):
+                raise InputError("other keys: method is a section. Write [method] on a line above its keys.")
+            given["method"] = fields.merged(method, more)
+        return fields.merged(given, other)
