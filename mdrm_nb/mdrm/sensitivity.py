@@ -1,5 +1,6 @@
-"""Each input's share of the response's variance."""
+"""The share of the response's variance that is due to each input, or to each group of inputs."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +29,21 @@ def indices(cuts: Cuts, form: str) -> Indices:
     if form == "sum":
         shares = cuts.central_moments(2, spread)
         return Indices(shares * spread**2, shares, shares)
-    variances = cuts.central_moments(2, cuts.rho)
+    return _of_factors(cuts.central_moments(2, cuts.rho))
+
+
+def grouped(single: Indices, form: str, groups: Sequence[Sequence[int]]) -> Indices:
+    """The `groups` hold every input once. Each acts as one input, whose cut is the sum or product of its members'.
+
+    So V_G = Σ V_i, or v_G = Π (1 + v_i) - 1, and the indices follow as for single inputs.
+    """
+    members = [single.variances[list(group)] for group in groups]
+    if form == "sum":
+        shares = np.array([single.primary[list(group)].sum() for group in groups])
+        return Indices(np.array([variances.sum() for variances in members]), shares, shares)
+    return _of_factors(np.expm1([np.log1p(variances).sum() for variances in members]))
+
+
+def _of_factors(variances: Array) -> Indices:
     whole = np.expm1(np.log1p(variances).sum())
     return Indices(variances, variances / whole, variances / whole * (1 + whole) / (1 + variances))

@@ -1,0 +1,1 @@
+"""A plate with a hole, whose modulus is a random field."""

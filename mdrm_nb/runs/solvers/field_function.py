@@ -1,0 +1,63 @@
+"""A Python function that takes random fields."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mdrm_nb.errors import located
+from mdrm_nb.inputs.field import Field, Realization
+from mdrm_nb.runs.solvers.function import FunctionSolver
+
+
+def mode_names(name: str, field: Field) -> tuple[str, ...]:
+    """The inputs that stand for a field: the weight of each mode."""
+    return tuple(f"{name}_mode{k + 1}" for k in range(field.count))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Named(Realization):
+    """Its errors say which field was misused."""
+
+    name: str
+
+    def __call__(self, x: ArrayLike, y: ArrayLike | None = None) -> Any:
+        with located(f"the model's call of {self.name}"):
+            return super().__call__(x, y)
+
+
+class FieldFunctionSolver(FunctionSolver):
+    """A run is known by its modes' weights. The function gets each field made of them, as a function of position."""
+
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        names: Sequence[str],
+        outputs: Sequence[str],
+        varying: Collection[str] | None,
+        files: Mapping[str, Path],
+        fields: Mapping[str, Field],
+    ) -> None:
+        super().__init__(function, [*names, *fields], outputs, varying, files)
+        named = super().used
+        self.fields = {name: field for name, field in fields.items() if name in named}
+
+    @property
+    def used(self) -> set[str]:
+        modes = (mode_names(name, field) for name, field in self.fields.items())
+        return super().used.difference(self.fields).union(*modes)
+
+    def solve(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        realizations = {}
+        for name, field in self.fields.items():
+            weights = np.array([values[mode] for mode in mode_names(name, field)], dtype=float).T
+            realizations[name] = _Named(field, np.atleast_2d(weights) if self.vectorized else weights, name)
+        return super().solve({**values, **realizations})
+
+    def fingerprint_with(self, code: str) -> str:
+        """The same weights make another field once its parameters change."""
+        fields = (f"{name}: {field.fingerprint()}" for name, field in sorted(self.fields.items()))
+        return " ".join([super().fingerprint_with(code), *fields])
