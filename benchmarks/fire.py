@@ -1,4 +1,4 @@
-"""M-DRM beside Monte Carlo of the same model, on the fire examples: python benchmarks/fire.py [--samples N]"""
+"""M-DRM beside Monte Carlo of the same model, in fire: python benchmarks/fire.py [NAME ...] [--samples N]"""
 
 import argparse
 import time
@@ -45,6 +45,7 @@ def compare(name, samples):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--samples", type=int, default=10000, help="Monte Carlo trials for each example")
-    samples = parser.parse_args().samples
-    for name in ("fire-slab", "fire-column"):
-        print(compare(name, samples), end="\n\n")
+    parser.add_argument("names", nargs="*", default=["fire-slab", "fire-column", "fire-frame"], help="the examples")
+    arguments = parser.parse_args()
+    for name in arguments.names:
+        print(compare(name, arguments.samples), end="\n\n")

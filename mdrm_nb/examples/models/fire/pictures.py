@@ -20,18 +20,18 @@ _HEAT_COLOURS = "YlOrRd"
 
 def draw_slab(ax: Axes | None, study: Study) -> Axes:
     """A 400 mm strip of the section with its bars, coloured by temperature."""
-    values = _medians(study)
+    values = medians(study)
     field, bar = slab_field(values["h"], values["minutes"]), values["bar"]
     ax = figures.axes(ax, f"Width (mm), with {values['minutes']:g} minutes of fire below", "Height (mm)")
-    _colour(ax, [0, 400], field.depths, np.column_stack([field.nodal, field.nodal]))
+    colour_by_temperature(ax, [0, 400], field.depths, np.column_stack([field.nodal, field.nodal]))
     spacing = values["b"] * np.pi * bar**2 / 4 / values["As"]
-    _bars(ax, [(x, values["c"] + bar / 2) for x in np.arange(spacing / 2, 400, spacing)], bar)
+    draw_bars(ax, [(x, values["c"] + bar / 2) for x in np.arange(spacing / 2, 400, spacing)], bar)
     return ax
 
 
 def draw_steel_left(ax: Axes | None, study: Study) -> Axes:
     """The steel's reduction factor against the cover, with a mark at each corner of the Eurocode's table."""
-    values = _medians(study)
+    values = medians(study)
     field = slab_field(values["h"], values["minutes"])
     covers = values["c"] + study.inputs["c"].std * np.linspace(-3, 3, 241)
     covers = covers[covers > 0]
@@ -48,22 +48,22 @@ def draw_steel_left(ax: Axes | None, study: Study) -> Axes:
 
 def draw_column_section(ax: Axes | None, study: Study) -> Axes:
     """The temperatures and the bars, with the mesh on the quarter that is solved."""
-    values = _medians(study)
+    values = medians(study)
     width, bar = values["z"], values["bar"]
     field = column_field(width, values["minutes"])
     across = np.append(field.depths, width - field.depths[-2::-1])
     ax = figures.axes(ax, "Width (mm)", "Depth (mm)")
-    _colour(ax, across, across, np.pad(field.nodal, (0, len(field.depths) - 1), mode="reflect"))
+    colour_by_temperature(ax, across, across, np.pad(field.nodal, (0, len(field.depths) - 1), mode="reflect"))
     for lines in (ax.hlines, ax.vlines):
         lines(field.depths, 0, width / 2, color=figures.GREY, linewidth=0.3)
     axes = values["c"] + bar / 2, width - values["c"] - bar / 2
-    _bars(ax, [(x, y) for x in axes for y in axes], bar)
+    draw_bars(ax, [(x, y) for x in axes for y in axes], bar)
     return ax
 
 
 def draw_column_shape(ax: Axes | None, study: Study) -> Axes:
     """The column's axis beside the load's line, at the largest load."""
-    values = _medians(study)
+    values = medians(study)
     fc, fy, kc, ky, c, As = (values[name] for name in ("fc", "fy", "kc", "ky", "c", "As"))
     section = hot_section(fc, fy, kc, ky, c, As, values["z"], values["bar"], values["minutes"])
     length, eccentricity = values["L"], values["e"]
@@ -87,18 +87,18 @@ def draw_densities(ax: Axes | None, out: OutputGrid, simulated: SimulatedAnswer)
     return figures.legend(ax, loc="center left", bbox_to_anchor=(1, 0.5))
 
 
-def _medians(study: Study) -> dict[str, float]:
+def medians(study: Study) -> dict[str, float]:
     return {**study.constants, **study.input_grid(scheme="median").cut_point}
 
 
-def _colour(ax: Axes, x: ArrayLike, y: ArrayLike, temperatures: Array) -> None:
+def colour_by_temperature(ax: Axes, x: ArrayLike, y: ArrayLike, temperatures: Array) -> None:
     bands = ax.contourf(x, y, temperatures, _LEVELS, cmap=_HEAT_COLOURS)
     ax.figure.colorbar(bands, ax=ax, label="Temperature (°C)")
     ax.set_aspect("equal")
     ax.grid(False)
 
 
-def _bars(ax: Axes, centres: list[tuple[float, float]], diameter: float) -> None:
+def draw_bars(ax: Axes, centres: list[tuple[float, float]], diameter: float) -> None:
     from matplotlib.patches import Circle
 
     for centre in centres:
