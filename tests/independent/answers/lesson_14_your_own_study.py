@@ -1,17 +1,52 @@
 """The answers to the exercises of 14-your-own-study.ipynb."""
 
-from independent.laws import expectation, gumbel, lognormal, normal, value_for_index
+import numpy as np
+from scipy.stats import norm
+
+from independent.answers import Answer
+from independent.laws import expectation, gumbel, hermite_rule, lognormal, normal, value_for_index
 
 
-def _tie_fails(mean_area, load):
-    return expectation(lambda a, fy: load.sf(a * fy / 1000), [normal(mean_area, 0.03 * mean_area), lognormal(400, 28)])
+def _area_for(index):
+    def fails(area):
+        laws = [normal(area, 0.03 * area), lognormal(400, 28)]
+        return expectation(lambda a, fy: gumbel(100, 20).sf(a * fy / 1000), laws)
+
+    return value_for_index(fails, index, 500, 800)
 
 
 def exercise_1():
-    """Area of the tie."""
-    return value_for_index(lambda area: _tie_fails(area, gumbel(100, 20)), 3.8, 500, 700)
+    """The lowest of five Gauss points."""
+    mistakes = {
+        "0.4 is the COV. The standard deviation is 0.4 times the mean.": 12 - 2.857 * 0.4,
+        "That is the highest point.": 12 * (1 + 2.857 * 0.4),
+    }
+    return Answer(hermite_rule(normal(12, 4.8), 5)[0][0], 0.01, mistakes)
 
 
 def exercise_2():
-    """Gumbel over normal."""
-    return _tie_fails(500, gumbel(100, 20)) / _tie_fails(500, normal(100, 20))
+    """The first-order standard deviation, from the margin's slopes."""
+    mistakes = {
+        "Add the variances of the resistance and the moment, not their standard deviations.": 24 * np.hypot(0.05, 0.2)
+        + 2.7,
+        "For a product, add the squares of the COVs.": np.hypot(6, 2.7),
+        "Variances add, even in a difference.": np.sqrt(24**2 * 0.0425 - 2.7**2),
+    }
+    return Answer(np.linalg.norm([40 / 1000 * 30, 600 / 1000 * 8, 2.7]), 0.01, mistakes)
+
+
+def exercise_3():
+    """The joist's index."""
+    fails = expectation(lambda W, f: gumbel(9, 2.7).sf(W * f / 1000), [normal(600, 30), lognormal(40, 8)])
+    mistakes = {
+        "That is the mean over the standard deviation, which holds only for a normal margin.": 15 / 5.64,
+    }
+    return Answer(norm.isf(fails), 0.01, mistakes)
+
+
+def exercise_4():
+    """The tie's area for a higher target."""
+    mistakes = {
+        "That is for a target of 3.8.": _area_for(3.8),
+    }
+    return Answer(_area_for(4.3), 0.01, mistakes)
