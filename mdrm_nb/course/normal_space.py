@@ -44,7 +44,8 @@ def weighted_trials(ax: Axes, margin: Margin, points: Array, weights: Array, nam
     ax.plot(*points[~failed].T, ".", color=BLUE, markersize=2.5, alpha=0.6, label="Safe trial")
     if failed.any():
         areas = 2 + 60 * weights[failed] / weights[failed].max()
-        ax.scatter(*points[failed].T, s=areas, color="black", alpha=0.55, linewidths=0, label="Failing trial")
+        x, y = points[failed].T
+        ax.scatter(x, y, s=areas, color="black", alpha=0.55, linewidths=0, label="Failing trial")
     # The trials go where the reader puts them, which may be past the usual frame.
     ax.set(xlim=(-_REACH, _REACH - 2), ylim=(2 - _REACH, _REACH + 2))
     return _legend(ax)
