@@ -122,7 +122,7 @@ def footing(ax: Axes) -> None:
     _spread_load(ax, 3, 6, 0.25, "pressure q", 6)
     x = np.linspace(0, 9, 80)
     ax.plot(x, -0.6 / (1 + ((x - 4.5) / 1.7) ** 2), "--", color=GREY)
-    _dimension(ax, (4.5, 0), (4.5, -0.6), "w")
+    _dimension(ax, (4.5, 0), (4.5, -0.6), "s")
     _dimension(ax, (3, -1.1), (6, -1.1), "B")
     _label(ax, 7.7, -1.4, "soil: E, ν")
 
