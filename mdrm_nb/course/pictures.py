@@ -261,7 +261,7 @@ def estimates(ax: Axes | None, intervals: Sequence[tuple[float, float, float]], 
     ax.errorbar(places, middle, reach, fmt="o", color=figures.BLUE, markersize=4, label="Estimate and 95% interval")
     ax.axhline(truth, color=figures.RED, label="True value")
     ax.set_xticks(places[::2])
-    return figures.legend(ax, loc="upper right")
+    return figures.legend(ax, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
 
 
 def weighted_points(ax: Axes | None, points: Array, weights: Array) -> Axes:

@@ -9,12 +9,12 @@ from independent.laws import expectation, gumbel, lognormal, normal
 
 def exercise_1():
     mistakes = {
-        "Variances add; standard deviations do not.": 35 / (9 + 5),
-        "The variances add, even though the means subtract.": 35 / np.sqrt(81 - 25),
+        "Variances add; standard deviations do not.": 35 / (9 + 4),
+        "The variances add, even though the means subtract.": 35 / np.sqrt(81 - 16),
         "That is the safety factor. The index is the margin's mean over its standard deviation.": 60 / 25,
-        "Turn each COV into a standard deviation first.": 35 / np.hypot(0.15, 0.2),
+        "Turn each COV into a standard deviation first.": 35 / np.hypot(0.15, 0.16),
     }
-    return Answer(35 / np.hypot(0.15 * 60, 0.2 * 25), 0.01, mistakes)
+    return Answer(35 / np.hypot(0.15 * 60, 0.16 * 25), 0.01, mistakes)
 
 
 def exercise_2():
