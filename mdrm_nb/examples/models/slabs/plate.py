@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 from skfem import Basis, ElementQuad2, ElementQuadBFS, MeshQuad
@@ -16,6 +17,7 @@ from mdrm_nb.arrays import Array
 from mdrm_nb.examples.models.slabs.materials import State
 
 Section = Callable[[Array], State]
+Indices = NDArray[np.intp]
 # The freedoms of the deflection, in scikit-fem's order, and then of the stretch.
 _W, _W_X, _W_Y, _W_XY, _U, _V = range(6)
 _MIRRORED = np.array([_W, _W_Y, _W_X, _W_XY, _V, _U])
@@ -48,7 +50,9 @@ class Plate:
 
         centres = snapped(mesh.p[:, mesh.t].mean(axis=1))
         kept = np.flatnonzero((centres[0] >= centres[1]) & (centres[0] > face))
-        bending, stretching = (Basis(mesh, kind(), intorder=4, elements=kept) for kind in (ElementQuadBFS, ElementQuad2))
+        bending, stretching = (
+            Basis(mesh, kind(), intorder=4, elements=kept) for kind in (ElementQuadBFS, ElementQuad2)
+        )
         self.corners = self._unit * mesh.p[:, mesh.t[:, kept]].T
         self._areas = self._unit**2 * bending.dx * np.where(centres[0] == centres[1], 4, 8)[kept, None]
         self._strains = _strain_matrices(bending, stretching, self._unit)
@@ -78,10 +82,10 @@ class Plate:
         state = section(self.strains(shape).reshape(-1, 6))
         areas, count = self._areas.ravel(), len(self._areas)
         forces = (state.stress * areas[:, None]).reshape(count, 1, -1) @ self._strains
-        forces = np.bincount(self._numbers.ravel(), forces.ravel(), self.size)
+        forces = np.bincount(self._numbers.ravel(), forces.ravel(), self.size).astype(float)
         stresses = (state.tangent * areas[:, None, None]) @ self._strains.reshape(len(areas), 6, -1)
         blocks = self._strains.transpose(0, 2, 1) @ stresses.reshape(self._strains.shape)
-        stiffness = np.bincount(self._slots, blocks[self._banded], self._bands * (self.size - 1))
+        stiffness = np.bincount(self._slots, blocks[self._banded], self._bands * (self.size - 1)).astype(float)
         return Balance(float(state.energy @ areas), forces[:-1], float(forces[-1]), stiffness.reshape(self._bands, -1))
 
 
@@ -96,7 +100,7 @@ def _strain_matrices(bending: Basis, stretching: Basis, unit: float) -> Array:
     return np.ascontiguousarray(np.transpose(columns, (2, 3, 1, 0))).reshape(len(zero), -1, len(columns))
 
 
-def _freedoms(bending: Basis, stretching: Basis) -> tuple[Array, Array, Array]:
+def _freedoms(bending: Basis, stretching: Basis) -> tuple[Indices, Array, Indices]:
     """The kind and place of each freedom of the quarter, and those that each element has."""
     kinds = np.concatenate([np.arange(bending.N) % 4, np.repeat([_U, _V], stretching.N)])
     places = np.hstack([bending.doflocs, stretching.doflocs, stretching.doflocs])
@@ -104,7 +108,7 @@ def _freedoms(bending: Basis, stretching: Basis) -> tuple[Array, Array, Array]:
     return kinds, places, np.vstack([bending.element_dofs, u, u + stretching.N]).T
 
 
-def _numbered(kinds: Array, places: Array, by_element: Array, face: float, support: float) -> Array:
+def _numbered(kinds: Indices, places: Array, by_element: Indices, face: float, support: float) -> Indices:
     """Each freedom's unknown, which its mirror image shares. The order keeps the stiffness matrix's band narrow."""
     x, y = places.max(axis=0), places.min(axis=0)
     kinds = np.where(places[0] == places[1], np.minimum(kinds, _MIRRORED[kinds]), kinds)
