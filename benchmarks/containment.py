@@ -1,4 +1,4 @@
-"""M-DRM beside Monte Carlo on the example prestress-wall: python benchmarks/containment.py --samples 20000"""
+"""The example prestress-wall beside the print, and M-DRM beside Monte Carlo."""
 
 import argparse
 import math
@@ -6,6 +6,8 @@ import time
 
 import mdrm_nb as md
 from mdrm_nb.display.table import Table, significant
+from mdrm_nb.examples.models.containment import comparison
+from mdrm_nb.examples.models.containment.wall import SPECIMENS
 
 
 def timed(study, method, **settings):
@@ -30,8 +32,13 @@ def main():
     parser.add_argument("--specimen", type=int, choices=(1, 2, 3, 8), default=1)
     parser.add_argument("--losses", type=float, nargs="+", default=(15, 50))
     options = parser.parse_args()
+    wall = md.load("prestress-wall")
+    lines = comparison.regression_table(
+        comparison.loss_scenarios(wall.changed({"constants.specimen": specimen})) for specimen in SPECIMENS
+    )
+    print(comparison.no_loss_table(wall), comparison.proof_test_table(wall), lines, sep="\n\n", end="\n\n")
     # Neither method should pay for the imports and the mesh.
-    md.load("prestress-wall").analyze(progress=False)
+    wall.analyze(progress=False)
     for loss in options.losses:
         study = md.load("prestress-wall", {"constants.specimen": options.specimen, "constants.loss": loss})
         mdrm, mdrm_time = timed(study, "mdrm")

@@ -1,4 +1,4 @@
-"""M-DRM beside Monte Carlo on the frame examples: runs, time, and the error in the roof's sway."""
+"""M-DRM beside Monte Carlo on the frame examples: runs, time, and the error in the roof's sway. Or FORM."""
 
 import argparse
 import time
@@ -40,17 +40,36 @@ def benchmark(name, samples, store):
         store_steel_frame_trials(np.concatenate(theirs.distribution._curve.chunks))
 
 
+def by_form(name):
+    result, seconds = timed(md.load(name), "form")
+    print(f"{name}: FORM {result.runs} runs, {seconds:.0f} s of CPU")
+    for response in result.values():
+        for failure in response.to_dict()["failure"]:
+            if failure["probability"] is None:
+                print(f"  {failure['reason']}")
+                continue
+            leading = sorted(failure["importance"].items(), key=lambda pair: -pair[1])[:4]
+            print(
+                f"  P(sway > {failure['limit']:g} mm): {failure['probability']:.3g}, index {failure['beta']:.3f}, "
+                f"{failure['iterations']} iterations; importance " + ", ".join(f"{n} {v:.2f}" for n, v in leading)
+            )
+
+
 def main():
     frames = [name for name in catalog.names() if name.startswith(("steel-frame", "rc-frame", "moment-frame"))]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("examples", nargs="*", default=["steel-frame", "rc-frame"], help=", ".join(frames))
     parser.add_argument("--samples", type=int, default=2000)
     parser.add_argument("--store", action="store_true", help="Replace the notebook's stored trials of steel-frame.")
+    parser.add_argument("--form", action="store_true", help="Run FORM instead, as the source does on the pushovers.")
     options = parser.parse_args()
     for name in options.examples:
         if name not in frames:
             parser.error(f"{name} is not a frame example. Choose from: {', '.join(frames)}")
-        benchmark(name, options.samples, options.store)
+        if options.form:
+            by_form(name)
+        else:
+            benchmark(name, options.samples, options.store)
 
 
 if __name__ == "__main__":

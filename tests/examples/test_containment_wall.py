@@ -2,12 +2,19 @@
 
 from functools import cache
 
+import numpy as np
 import pytest
 from independent.wall import RESPONSES, SPECIMENS, exact
 
 import mdrm_nb as md
 from mdrm_nb.examples.models.containment import printed
-from mdrm_nb.examples.models.containment.comparison import loss_scenarios, no_loss_table, shift
+from mdrm_nb.examples.models.containment.comparison import (
+    loss_scenarios,
+    no_loss_table,
+    proof_test_table,
+    regression_table,
+    shift,
+)
 
 
 def wall(**constants):
@@ -51,6 +58,27 @@ def test_table_6_3():
 def test_the_proof_test_adds_the_hoop_strain_between_tables_6_3_and_6_4():
     leakage, proof = (wall(loss=0, pressure=p).input_grid().evaluate(progress=False)["hoop"].h0 for p in (124, 142.6))
     assert proof - leakage == pytest.approx(74.06 - 62.64, rel=0.02)
+
+
+def test_table_6_4_whatever_the_studys_own_pressure():
+    study = wall(pressure=50)
+    leakage, proof = (np.array([row[2:] for row in table(study).rows]) for table in (no_loss_table, proof_test_table))
+    # The mean exceeds the strain at the cut point by the concrete modulus's COV squared, or less.
+    means = [exact(specimen, 0, response, pressure=142.6)[0] for specimen in SPECIMENS for response in RESPONSES]
+    assert proof[:, 0] == pytest.approx(means, rel=0.08**2)
+    # The step from one test to the other is the same however the source enters the prestress, which checks the copy.
+    _, by_stress, _, by_cooling, _ = (proof - leakage).T
+    assert by_stress == pytest.approx(by_cooling, abs=0.1)
+
+
+@pytest.mark.parametrize("specimen", SPECIMENS)
+def test_the_line_of_strain_on_loss(specimen):
+    for _, response, *numbers in regression_table([scenarios(specimen)]).rows:
+        whole, half = (exact(specimen, loss, response)[0] for loss in (0, 50))
+        assert numbers[::2] == pytest.approx([(half - whole) / 50, whole, 1], rel=1e-3)
+        means = [one.mean for one in printed.printed_scenarios(specimen, response).values()]
+        fitted = [*np.polyfit(printed.LOSSES, means, 1), np.corrcoef(printed.LOSSES, means)[0, 1] ** 2]
+        assert numbers[1::2] == pytest.approx(fitted)
 
 
 @pytest.mark.parametrize("response", RESPONSES)

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 LOSSES = (3, 15, 20, 25, 30, 35, 40, 45, 50)
 BASE_LOSS = 15
+# In kPa.
+LEAKAGE_PRESSURE, PROOF_PRESSURE = 124, 142.6
 
 # Table 6.3, by specimen: the prestress entered as an initial stress, and as a change of temperature.
 BY_STRESS = {
@@ -15,6 +17,15 @@ BY_STRESS = {
 BY_TEMPERATURE = {
     "hoop": {1: -79.81, 2: -75.93, 3: -96.03, 8: -55.76},
     "axial": {1: -43.29, 2: -42.33, 3: -45.99, 8: -32.76},
+}
+# Table 6.4: the same for the proof test.
+PROOF_BY_STRESS = {
+    "hoop": {1: -62.64, 2: -58.11, 3: -78.63, 8: -43.44},
+    "axial": {1: -35.17, 2: -34.73, 3: -35.76, 8: -27.12},
+}
+PROOF_BY_TEMPERATURE = {
+    "hoop": {1: -68.39, 2: -64.93, 3: -83.86, 8: -47.85},
+    "axial": {1: -38.62, 2: -37.83, 3: -39.77, 8: -29.54},
 }
 
 
