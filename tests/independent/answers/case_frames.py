@@ -1,23 +1,34 @@
 """The answers to the exercises of case-frames.ipynb."""
 
-import numpy as np
+from functools import cache
 
 from independent import frame
+from independent.answers import Answer
 from independent.textbook import cuts
 
 
 def exercise_1():
-    """Growth of the sway on a finer mesh."""
-    means = {name: law.mean() for name, law in frame.LAWS.items()}
-    return 100 * (frame.Pushover(elements=32)(**means) / frame.Pushover(elements=8)(**means) - 1)
+    mistakes = {
+        "That adds the shifts, as the sum form does. Multiply the factors.": 300 * (1 + 400 * 0.0005),
+        "Each of the 400 cuts brings its own factor.": 300 * 1.0005,
+        "0.05% is a factor of 1.0005.": 300 * 1.005**400,
+    }
+    return Answer(300 * 1.0005**400, tolerance=0.005, mistakes=mistakes)
 
 
+@cache
 def exercise_2():
-    """Share of the yield strengths."""
     primary = cuts(frame.Pushover(elements=8), frame.LAWS).primary
-    return sum(primary[f"fy{member}"] for member in range(21))
+    share = sum(primary[f"fy{member}"] for member in range(21))
+    return Answer(share, mistakes={"That is every input. Add only the yield strengths.": sum(primary.values())})
 
 
+@cache
 def exercise_3():
-    """Growth of the period."""
-    return 100 * (np.sqrt(1.1) - 1)
+    means = {name: law.mean() for name, law in frame.LAWS.items()}
+    coarse, finer, fine = (frame.Pushover(elements)(**means) for elements in (8, 16, 32))
+    mistakes = {
+        "That is for 16 elements.": 100 * (finer / coarse - 1),
+        "That is the growth in mm. Give it as a percentage.": fine - coarse,
+    }
+    return Answer(100 * (fine / coarse - 1), tolerance=0.03, mistakes=mistakes)

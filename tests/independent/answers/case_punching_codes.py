@@ -2,23 +2,37 @@
 
 import numpy as np
 
-from independent.laws import normal
-from independent.textbook import cuts
+from independent.answers import Answer
 
 
 def exercise_1():
-    """Cov of a square root."""
-    return 0.5 * 0.145
+    stress = 0.33 * np.sqrt(30) / 1000
+    mistakes = {
+        "The perimeter lies d/2 outside the column, so each side is c + d long.": stress * 4 * 300 * 160,
+        "The perimeter lies d/2 outside each face, not d.": stress * 4 * 620 * 160,
+        "Take the square root of the strength.": stress * np.sqrt(30) * 1840 * 160,
+    }
+    return Answer(stress * 1840 * 160, mistakes=mistakes)
 
 
 def exercise_2():
-    """Shortfall of the eurocode."""
+    mistakes = {
+        "Add the squares of the COVs, and then take the root.": 0.07 + 0.11,
+        "The cube root leaves only a third of the concrete's COV.": np.hypot(0.21, 0.11),
+        "That is for a square root.": np.hypot(0.105, 0.11),
+    }
+    return Answer(np.hypot(0.21 / 3, 0.11), tolerance=0.02, mistakes=mistakes)
 
-    def resistance(fc):
-        """EN 1992-1-1, equations 6.47, 6.52 and 6.54, with eight bolts to a row."""
-        stress = 0.18 * 2 * np.cbrt(1.171 * (fc - 1.6))
-        within = 0.75 * stress * (600 + 4 * np.pi * 90) * 90 + 1.5 * 90 / 80 * 8 * 70.88 * (250 + 0.25 * 90)
-        return min(within, stress * (600 + 2 * np.pi * 1.5 * 90 + 8 * 90) * 90) / 1000
 
-    found = cuts(resistance, {"fc": normal(47.15, 0.15 * 47.15)})
-    return (360 - found.mean) / found.std
+def exercise_3():
+    """EN 1992-1-1, equation 6.47, over ACI 318's rule."""
+
+    def ratio(size=1.5, perimeter=2400 + 3200 * np.pi, strength=33.4):
+        return 0.18 * size * np.cbrt(0.4 * strength) * perimeter / (0.33 * np.sqrt(35) * 5600)
+
+    mistakes = {
+        "The size factor k is 2 only up to d = 200 mm.": ratio(size=2),
+        "The Eurocode has its own perimeter, 4c + 4πd.": ratio(perimeter=5600),
+        "Take 1.6 MPa off the strength.": ratio(strength=35),
+    }
+    return Answer(ratio(), tolerance=0.005, mistakes=mistakes)
