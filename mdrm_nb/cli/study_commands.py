@@ -12,7 +12,7 @@ from mdrm_nb.cli.terminal import model_output_to_stderr, plain_errors, say
 
 @click.command()
 @click.argument("name", required=False)
-@click.option("-o", "--output", type=Path, metavar="FILE", help="Write it here, with any run sheet that it needs.")
+@click.option("-o", "--output", type=Path, metavar="FILE", help="Write it here, with any sheet that it needs.")
 def examples(name: str | None, output: Path | None) -> None:
     """List the worked examples, or print or copy one as a study file."""
     from mdrm_nb.errors import check_known

@@ -9,9 +9,10 @@ from mdrm_nb.study.reader import read_file
 
 
 def companion_sheet(example: Path) -> str | None:
-    """The name of the run sheet that the example reads from its own folder."""
-    name: str | None = read_file(example).get("model", {}).get("results")
-    return name
+    """The name of the sheet, of runs or of test results, that the example reads from its own folder."""
+    tables = read_file(example)
+    names = [tables.get("model", {}).get("results"), *(one.get("data") for one in tables.get("inputs", {}).values())]
+    return next((name for name in names if isinstance(name, str)), None)
 
 
 def copy_example(example: Path, output: Path) -> list[Path]:
@@ -20,7 +21,7 @@ def copy_example(example: Path, output: Path) -> list[Path]:
     contents = {output: example.read_bytes()}
     if sheet := companion_sheet(example):
         if output.name.lower() == sheet:
-            raise InputError(f"{output}: the example's run sheet needs this name. Choose one that ends in .toml.")
+            raise InputError(f"{output}: the example's sheet needs this name. Choose one that ends in .toml.")
         contents[output.with_name(sheet)] = example.with_name(sheet).read_bytes()
     for path, data in contents.items():
         if os.path.lexists(path) and not _holds(path, data):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import optimize, special, stats
@@ -57,6 +57,36 @@ def _weibull(mean: float, std: float) -> Law:
 def _gumbel(mean: float, std: float) -> Law:
     scale = std * math.sqrt(6) / math.pi
     return Law(stats.gumbel_r, (), mean - np.euler_gamma * scale, scale)
+
+
+def _gumbel_min(mean: float, std: float) -> Law:
+    mirrored = _gumbel(-mean, std)
+    return Law(stats.gumbel_l, (), -mirrored.loc, mirrored.scale)
+
+
+def _frechet(mean: float, std: float) -> Law:
+    cov = _cov(mean, std, "Fréchet")
+    if not 1e-4 <= cov <= 1e3:
+        raise InputError(f"a Fréchet's cov must lie from 0.0001 to 1000, not {cov:g}. Give shape and scale instead.")
+
+    def mismatch(inverse: float) -> float:
+        return special.gammaln(1 - 2 * inverse) - 2 * special.gammaln(1 - inverse) - math.log1p(cov**2)
+
+    inverse = optimize.brentq(mismatch, 1e-6, 0.5 - 1e-9, xtol=1e-16)
+    return Law(stats.invweibull, (1 / inverse,), 0.0, mean / math.gamma(1 - inverse))
+
+
+def _shifted(way: ParameterSet) -> ParameterSet:
+    """The same family starting at `shift`. A mean is still that of the whole quantity."""
+
+    def build(shift: float, **values: float) -> Law:
+        if "mean" in values:
+            if values["mean"] <= shift:
+                raise InputError(f"mean ({values['mean']:g}) must be above shift ({shift:g}), the least value.")
+            values["mean"] -= shift
+        return replace(way.build(**values), loc=shift)
+
+    return ParameterSet((*way.keys, "shift"), build)
 
 
 def _gamma(mean: float, std: float) -> Law:
@@ -119,6 +149,14 @@ FAMILIES: dict[str, tuple[ParameterSet, ...]] = {
         ParameterSet(_MOMENTS, _gumbel),
         ParameterSet(("location", "scale"), lambda location, scale: Law(stats.gumbel_r, (), location, scale)),
     ),
+    "gumbel-min": (
+        ParameterSet(_MOMENTS, _gumbel_min),
+        ParameterSet(("location", "scale"), lambda location, scale: Law(stats.gumbel_l, (), location, scale)),
+    ),
+    "frechet": (
+        ParameterSet(_MOMENTS, _frechet),
+        ParameterSet(_SHAPE_SCALE, lambda shape, scale: Law(stats.invweibull, (shape,), 0.0, scale)),
+    ),
     "gamma": (
         ParameterSet(_MOMENTS, _gamma),
         ParameterSet(_SHAPE_SCALE, lambda shape, scale: Law(stats.gamma, (shape,), 0.0, scale)),
@@ -134,25 +172,36 @@ FAMILIES: dict[str, tuple[ParameterSet, ...]] = {
         ParameterSet(_MOMENTS, lambda mean, std: _triangular(mean - 6**0.5 * std, mean, mean + 6**0.5 * std)),
     ),
 }
+SHIFTED, FROM_DATA = ("lognormal", "weibull"), ("normal", "lognormal")
+FAMILIES |= {family: (*FAMILIES[family], *map(_shifted, FAMILIES[family])) for family in SHIFTED}
 _SPREADS = ("std", "cov", "log_std")
 _POSITIVE = (*_SPREADS, "shape", "scale", "rate", "shape_a", "shape_b")
 TRUNCATION = ("truncate_below", "truncate_above")
+# What any family takes besides its own parameters.
+MODIFIERS = (*TRUNCATION, "characteristic", "fractile", "maximum_of")
 
 
 def parameter_names(family: str) -> list[str]:
-    return list(dict.fromkeys([key for way in FAMILIES[family] for key in way.keys] + ["cov", *TRUNCATION]))
+    own = [key for way in FAMILIES[family] for key in way.keys]
+    return list(dict.fromkeys([*own, "cov", *MODIFIERS, *(("data", "column") if family in FROM_DATA else ())]))
 
 
-def find_parameter_set(family: str, keys: Iterable[str]) -> ParameterSet:
-    """The set that has exactly these keys, or an error that lists the sets."""
-    keys = [key for key in keys if key not in TRUNCATION]
+def check_names(family: str, keys: Iterable[str]) -> None:
     known = parameter_names(family)
     for key in keys:
+        if key in ("lower", "location", "loc") and family in SHIFTED:
+            raise InputError(f"a {family} has no {key}. To start it there use shift; to cut it, truncate_below.")
         if key in _BOUNDS and key not in known:
             raise InputError(f"a {family} has no {key}. To cut off a tail, use truncate_below or truncate_above.")
         if key not in known and (mend := _other_parameter(family, str(key).lower())):
             raise InputError(f"unknown key {key!r}. {mend}")
         check_known(key, [*known, "unit", "description"], "key")
+
+
+def find_parameter_set(family: str, keys: Iterable[str]) -> ParameterSet:
+    """The set that has exactly these keys, or an error that lists the sets."""
+    keys = [key for key in keys if key not in MODIFIERS]
+    check_names(family, keys)
     if "std" in keys and "cov" in keys:
         raise InputError("std and cov both give the spread. Keep one of them.")
     given = {"std" if key == "cov" else key for key in keys}
@@ -165,7 +214,8 @@ def find_parameter_set(family: str, keys: Iterable[str]) -> ParameterSet:
 
 
 def _ways(family: str) -> str:
-    ways = (", ".join("std (or cov)" if key == "std" else key for key in way.keys) for way in FAMILIES[family])
+    unshifted = (way for way in FAMILIES[family] if "shift" not in way.keys)
+    ways = (", ".join("std (or cov)" if key == "std" else key for key in way.keys) for way in unshifted)
     return f"A {family} takes {'; or '.join(ways)}."
 
 
@@ -184,7 +234,7 @@ def _other_parameter(family: str, key: str) -> str | None:
 def build_law(family: str, parameters: dict[str, float]) -> Law:
     """The untruncated law."""
     way = find_parameter_set(family, parameters)
-    values = {key: value for key, value in parameters.items() if key not in TRUNCATION}
+    values = {key: value for key, value in parameters.items() if key not in MODIFIERS}
     for key, value in values.items():
         if key in _POSITIVE and value <= 0:
             mend = "Make a fixed value a constant." if value == 0 and key in _SPREADS else "Give a value above 0."

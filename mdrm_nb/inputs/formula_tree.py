@@ -51,7 +51,7 @@ def _power(base: Any, exponent: Any) -> Any:
 
 
 ANY_NUMBER = -1
-_SINGLE = ("sqrt", "exp", "log", "log10", "abs", "sin", "cos", "tan", "sinh", "cosh", "tanh")
+_SINGLE = ("sqrt", "exp", "log", "log10", "abs", "sin", "cos", "tan", "sinh", "cosh", "tanh", "radians", "degrees")
 FUNCTIONS: dict[str, tuple[Callable[..., Any], int]] = {
     **{name: (getattr(np, name), 1) for name in _SINGLE},
     **{prefix + name: (getattr(np, "arc" + name), 1) for prefix in ("a", "arc") for name in ("sin", "cos", "tan")},

@@ -7,6 +7,7 @@ import numpy as np
 
 from mdrm_nb.arrays import Array
 from mdrm_nb.inputs import nataf
+from mdrm_nb.inputs.law import Law
 from mdrm_nb.inputs.marginal import Marginal
 from mdrm_nb.inputs.nataf import Correlation
 
@@ -24,7 +25,7 @@ class JointInputs:
         self.correlations = tuple(pair for pair in correlations if pair.value != 0)
         tied = {name for pair in self.correlations for name in pair.between}
         self.correlated = [index for index, name in enumerate(self.names) if name in tied]
-        laws = {self.names[index]: self.laws[index] for index in self.correlated}
+        laws = {name: _law_to_correlate(one) for name, one in distributions.items() if name in tied}
         self.normal_correlation = nataf.normal_correlation(laws, self.correlations)
         self.mixing = nataf.symmetric_root(self.normal_correlation)
 
@@ -90,3 +91,9 @@ class JointInputs:
             for name, distribution in self.distributions.items()
             for key, parameter in distribution.epistemic.items()
         }
+
+
+def _law_to_correlate(distribution: Marginal) -> Law:
+    """A correlation is that of the tested material. The doubt about a small sample may leave no variance at all."""
+    sample = distribution.stages.sample
+    return distribution.law if sample is None else sample.fitted

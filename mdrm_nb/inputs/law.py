@@ -92,3 +92,29 @@ class Law:
     def to_normal(self, x: ArrayLike) -> Array:
         below, above = np.maximum(self.cdf(x), _TINY), np.maximum(self.sf(x), _TINY)
         return np.where(below < above, special.ndtri(below), -special.ndtri(above))
+
+
+class DerivedLaw(Law):
+    """A law made from a `parent`. It is sampled, and its moments are summed, through its own quantiles."""
+
+    def __init__(self, parent: Law, name: str) -> None:
+        super().__init__(None)
+        self._parent, self._name = parent, name
+
+    @property
+    def name(self) -> str:
+        return self._name
+
+    def sample(self, size: int, generator: np.random.Generator) -> Array:
+        return self.from_normal(generator.standard_normal(size))
+
+    @cached_property
+    def mean_and_std(self) -> tuple[float, float]:
+        parent_moments = np.array(self._parent.mean_and_std)
+        if not np.isfinite(self.support).all() and not np.isfinite(parent_moments).all():
+            return np.nan, np.nan
+        z = np.linspace(-8, 8, 801)
+        weights = np.exp(-z * z / 2) / np.exp(-z * z / 2).sum()
+        x = self.from_normal(z)
+        mean = weights @ x
+        return float(mean), float(np.sqrt(weights @ (x - mean) ** 2))

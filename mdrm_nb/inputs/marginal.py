@@ -3,32 +3,41 @@
 from __future__ import annotations
 
 import copy
-import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from mdrm_nb.errors import InputError
-from mdrm_nb.inputs import families, values
+from mdrm_nb.errors import InputError, listed
+from mdrm_nb.inputs import values
 from mdrm_nb.inputs.law import Law
+from mdrm_nb.inputs.statement import Stages, stages_of
 from mdrm_nb.inputs.truncation import TruncatedLaw
 from mdrm_nb.wording import exact
 
 # A truncation that keeps less than this share of a distribution is more often a slip than meant.
 _LEAST_KEPT = 1e-6
+_LABELS = {"gumbel-min": "Gumbel (smallest)", "frechet": "Fréchet"}
 
 
 class Marginal:
-    """A parameter that is itself a `Marginal` is epistemic, and `law` has it at its median."""
+    """A parameter that is itself a `Marginal` is epistemic, and `law` has it at its median.
+
+    `formulas` are those that gave any of the parameters, `source` is where any test results were read, and `left_out`
+    the rows there that are no results.
+    """
 
     family: ClassVar[str]
+    formulas: Mapping[str, str] = MappingProxyType({})
+    source = ""
+    left_out: Sequence[str] = ()
 
-    def __init__(self, parameters: Mapping[str, float | Marginal], unit: str, description: str) -> None:
+    def __init__(self, parameters: Mapping[str, Any], unit: str, description: str) -> None:
         self._parameters = dict(parameters)
         self._unit, self._description = values.text(unit, "unit"), values.text(description, "description")
-        self.law = _usable(self._build())
+        self.stages = self._build()
+        self.law = _usable(self.stages.whole)
 
     @property
     def unit(self) -> str:
@@ -41,9 +50,14 @@ class Marginal:
         return self._description
 
     @property
-    def parameters(self) -> Mapping[str, float | Marginal]:
-        """The parameters as they were given."""
+    def parameters(self) -> Mapping[str, Any]:
+        """The parameters as they were given, with a formula's value in its place."""
         return MappingProxyType(self._parameters)
+
+    @property
+    def characteristic(self) -> float | None:
+        """The characteristic value: as it was given, or the test results' `fractile`. None if there is neither."""
+        return self.stages.characteristic
 
     @property
     def mean(self) -> float:
@@ -67,17 +81,13 @@ class Marginal:
         Marginal.__init__(other, kept, self.unit, self.description)
         return other
 
-    def _build(self) -> Law:
-        """The law, with any epistemic parameter at its median."""
+    def _build(self) -> Stages:
+        """With any epistemic parameter at its median."""
         numbers = {
             key: float(value.law.from_normal(0.0)) if isinstance(value, Marginal) else value
             for key, value in self._parameters.items()
         }
-        law = families.build_law(self.family, numbers)
-        lower, upper = numbers.get("truncate_below", -math.inf), numbers.get("truncate_above", math.inf)
-        if not lower < upper:
-            raise InputError(f"truncate_below ({lower:g}) must be less than truncate_above ({upper:g}). Swap them.")
-        return TruncatedLaw(law, lower, upper) if numbers.keys() & families.TRUNCATION else law
+        return stages_of(self.family, numbers)
 
     def warnings(self, name: str) -> list[str]:
         """Not public. What is allowed, but is likelier a slip."""
@@ -87,17 +97,19 @@ class Marginal:
                 f"{name} has cov = {cov:g}, which is {cov:.0%}. For {cov:g}% write cov = {cov / 100:g}; if so wide a "
                 "spread is meant, give it as std."
             )
-        if isinstance(self.law, TruncatedLaw) and self.law.kept < _LEAST_KEPT:
+        if isinstance(period := self.stages.period, TruncatedLaw) and period.kept < _LEAST_KEPT:
             found.append(
                 f"The truncation of {name} keeps under a millionth of its distribution, far out in one tail. Check "
                 "that the bounds are in the same unit as the other parameters."
             )
+        if self.left_out:
+            found.append(f"The test results of {name}, in {self.source}, leave out {listed(self.left_out)}.")
         return found
 
     @property
     def label(self) -> str:
         """The family's name in tables and legends."""
-        return self.family.capitalize()
+        return _LABELS.get(self.family, self.family.capitalize())
 
     def spec(self) -> dict[str, Any]:
         """Not public. As a study file writes it."""
@@ -106,7 +118,7 @@ class Marginal:
         return {"distribution": self.family, **parameters, **{key: text for key, text in labels.items() if text}}
 
     def __repr__(self) -> str:
-        written = (f"{k}={v!r}" if isinstance(v, Marginal) else f"{k}={exact(v)}" for k, v in self.parameters.items())
+        written = (f"{k}={exact(v)}" if isinstance(v, float) else f"{k}={v!r}" for k, v in self.parameters.items())
         return f"{self.label}({', '.join(written)})"
 
 

@@ -12,7 +12,7 @@ from scipy import special, stats
 
 from mdrm_nb.arrays import Array
 from mdrm_nb.errors import InputError
-from mdrm_nb.inputs.law import Law
+from mdrm_nb.inputs.law import DerivedLaw, Law
 
 # With less probability than this between the bounds, the parent's own tails are about to underflow.
 _LEAST_MASS = 1e-200
@@ -20,21 +20,16 @@ _LEAST_MASS = 1e-200
 _LOG_FALL, _BINS = 45, 20_000
 
 
-class TruncatedLaw(Law):
+class TruncatedLaw(DerivedLaw):
     """`parent` with all that lies outside [lower, upper] cut away. `kept` is the share of it that is left."""
 
     def __init__(self, parent: Law, lower: float, upper: float) -> None:
-        super().__init__(None)
-        self._parent, self._name = parent, f"truncated {parent.name}"
+        super().__init__(parent, f"truncated {parent.name}")
         self._lower, self._upper = max(lower, parent.support[0]), min(upper, parent.support[1])
         self.kept = float(self._between(self._lower, self._upper))
         if not self.kept > _LEAST_MASS:
             self._parent = _far_tail(parent, self._lower, self._upper)
         self._mass = float(self._between(self._lower, self._upper))
-
-    @property
-    def name(self) -> str:
-        return self._name
 
     def _between(self, low: ArrayLike, high: ArrayLike) -> Array:
         # Subtract in the tail where the probabilities are small, and so exact.
@@ -62,23 +57,9 @@ class TruncatedLaw(Law):
     def isf(self, p: ArrayLike) -> Array:
         return self._quantile(np.subtract(1.0, p), np.asarray(p, dtype=float))
 
-    def sample(self, size: int, generator: np.random.Generator) -> Array:
-        return self.from_normal(generator.standard_normal(size))
-
     @cached_property
     def support(self) -> tuple[float, float]:
         return self._lower, self._upper
-
-    @cached_property
-    def mean_and_std(self) -> tuple[float, float]:
-        parent_moments = np.array(self._parent.mean_and_std)
-        if not np.isfinite(self.support).all() and not np.isfinite(parent_moments).all():
-            return np.nan, np.nan
-        z = np.linspace(-8, 8, 801)
-        weights = np.exp(-z * z / 2) / np.exp(-z * z / 2).sum()
-        x = self.from_normal(z)
-        mean = weights @ x
-        return float(mean), float(np.sqrt(weights @ (x - mean) ** 2))
 
 
 def _far_tail(parent: Law, lower: float, upper: float) -> Law:

@@ -40,6 +40,14 @@ def probabilities(given: Any) -> Any:
     return array
 
 
+def fractile(value: object, name: str) -> float:
+    result = real(value, name)
+    if not 0 < result < 1:
+        mend = f"For {result:g}% write {result / 100:g}." if 1 <= result < 100 else "Write 5% as 0.05."
+        raise InputError(f"{name} must lie strictly between 0 and 1, not {result:g}. {mend}")
+    return result
+
+
 def whole(value: object, name: str, least: int, most: int) -> int:
     result = real(value, name)
     if not result.is_integer() or not least <= result <= most:

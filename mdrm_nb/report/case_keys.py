@@ -18,7 +18,9 @@ from mdrm_nb.study.reader import read_file
 
 # The sections in which users choose the names.
 _NAMED = ("inputs", "constants", "derived", "responses")
-_IN_OWN_UNIT = re.compile(r"mean|std|mode|location|scale|lower|upper|(?:truncate|fails)_(?:below|above)")
+_IN_OWN_UNIT = re.compile(
+    r"mean|std|characteristic|shift|value|mode|location|scale|lower|upper|(?:truncate|fails)_(?:below|above)"
+)
 # By difflib's ratio: two letters swapped in a word of five.
 _MISSPELT = 0.8
 
@@ -70,7 +72,7 @@ class CaseKeys:
 
     def unit(self, key: str) -> str:
         """The unit of the key's value, where the study gives one."""
-        *path, last = key.split(".")
+        *path, last = (f"{key}.value" if re.fullmatch(r"constants\.[^.]+", key) else key).split(".")
         return str(self._table(path).get("unit", "")).strip() if _IN_OWN_UNIT.fullmatch(last) else ""
 
     def _table(self, path: list[str]) -> Mapping[str, Any]:

@@ -73,7 +73,7 @@ class CaseSheet:
                     number = read_decimal(cell, self._marks[column], self._all_marks, self._known.unit(key))
                 found[key] = f"{float(number):.15g}"
             elif text := cell_text(cell):
-                found[key] = str(self._path.parent / text) if key == "model.results" else text
+                found[key] = str(self._path.parent / text) if _names_a_sheet(key, text) else text
         return found
 
     def _cases(self) -> list[tuple[int, Row]]:
@@ -147,3 +147,7 @@ class CaseSheet:
             # Among semicolons, and with nothing else to go by, 1.450 is as doubtful as 1,450.
             return replace(marks, decimal=frozenset(".,"))
         return marks
+
+
+def _names_a_sheet(key: str, text: str) -> bool:
+    return key == "model.results" or (key.split(".")[::2] == ["inputs", "data"] and not text.startswith("["))

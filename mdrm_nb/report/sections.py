@@ -44,7 +44,7 @@ def summary(result: Result) -> Document:
 
 
 def inputs(study: Study) -> Document:
-    return Document(Heading("Inputs"), study.variables())
+    return Document(Heading("Inputs"), study.variables(), *study.variables().working())
 
 
 def model(study: Study) -> Document:

@@ -1,7 +1,7 @@
 """The way from a point of the inputs to the responses."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,12 @@ import numpy as np
 from mdrm_nb.arrays import Array
 from mdrm_nb.inputs.formula import Formula
 from mdrm_nb.runs.solver import Solver
+
+
+@dataclass(frozen=True)
+class Label:
+    unit: str = ""
+    description: str = ""
 
 
 @dataclass(frozen=True)
@@ -20,6 +26,11 @@ class Model:
     derived: Mapping[str, Formula]
     formulas: Mapping[str, Formula]
     solver: Solver | None
+    labels: Mapping[str, Label] = field(default_factory=dict)
+
+    def label(self, name: str) -> Label:
+        """Of a constant or a derived quantity."""
+        return self.labels.get(name, Label())
 
     def quantities(self, points: Array) -> dict[str, Any]:
         """The inputs and derived quantities as columns, and the constants."""

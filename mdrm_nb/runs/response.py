@@ -1,4 +1,4 @@
-"""A response's name, unit and failure limits."""
+"""A response's name, unit and failure limits, and what is asked of it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from mdrm_nb.errors import InputError
-from mdrm_nb.inputs.values import real
+from mdrm_nb.inputs.values import fractile, real
 from mdrm_nb.wording import exact, headed, with_unit
 
 MOST_LIMITS = 200
+# No probability is resolved beyond this reliability index.
+_HIGHEST_TARGET = 8
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,8 @@ class Response:
     unit: str = ""
     description: str = ""
     limits: Sequence[Limit] = ()
+    target_beta: float | None = None
+    fractiles: Sequence[float] = ()
 
     @property
     def heading(self) -> str:
@@ -46,9 +50,29 @@ def read_limits(below: object, above: object) -> tuple[Limit, ...]:
     """Limits from None, a number or a list of numbers for each side."""
     limits = []
     for side, given in (("below", below), ("above", above)):
-        given = given.tolist() if isinstance(given, np.ndarray) else given
-        numbers = [] if given is None else given if isinstance(given, list | tuple) else [given]
-        if len(numbers) > MOST_LIMITS:
-            raise InputError(f"fails_{side} has over {MOST_LIMITS} limits. Read the rest from the distribution.")
-        limits += [Limit(side, real(value, f"fails_{side}")) for value in numbers]
+        limits += [Limit(side, real(value, f"fails_{side}")) for value in _as_list(given, f"fails_{side}", "limits")]
     return tuple(limits)
+
+
+def read_fractiles(given: object) -> tuple[float, ...]:
+    return tuple(fractile(value, "each of fractiles") for value in _as_list(given, "fractiles", "values"))
+
+
+def read_target(given: object) -> float | None:
+    if given is None:
+        return None
+    # A target under 0.1 would accept failure nearly half the time, so it is a probability in the wrong place.
+    if not 0.1 < (target := real(given, "target_beta")) < _HIGHEST_TARGET:
+        raise InputError(
+            f"target_beta must lie between 0.1 and {_HIGHEST_TARGET}, not {target:g}. Give a reliability index, like "
+            "3.8 for a probability of 7.2e-5."
+        )
+    return target
+
+
+def _as_list(given: object, key: str, noun: str) -> Sequence[object]:
+    given = given.tolist() if isinstance(given, np.ndarray) else given
+    numbers = [] if given is None else given if isinstance(given, list | tuple) else [given]
+    if len(numbers) > MOST_LIMITS:
+        raise InputError(f"{key} has over {MOST_LIMITS} {noun}. Read the rest from the distribution.")
+    return numbers

@@ -10,9 +10,9 @@ import numpy as np
 from mdrm_nb.arrays import Array
 from mdrm_nb.errors import InputError, check_known, located, quoted
 from mdrm_nb.inputs import values
-from mdrm_nb.runs.response import Response
+from mdrm_nb.runs.response import Response, read_target
 
-SYSTEM_KEYS = ("any", "all", "description")
+SYSTEM_KEYS = ("any", "all", "description", "target_beta")
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,7 @@ class System:
     series: bool
     parts: tuple[Response | System, ...]
     description: str = ""
+    target_beta: float | None = None
 
     @property
     def responses(self) -> dict[str, Response]:
@@ -65,7 +66,7 @@ def read_systems(tables: object, responses: Mapping[str, Response]) -> dict[str,
             if len(set(names)) < len(names):
                 raise InputError(f"{max(names, key=names.count)} is listed twice. Keep one.")
             description = values.text(table.get("description", ""), "description")
-            systems[name] = System(name, kinds[0] == "any", parts, description)
+            systems[name] = System(name, kinds[0] == "any", parts, description, read_target(table.get("target_beta")))
     return systems
 
 

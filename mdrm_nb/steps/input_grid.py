@@ -137,7 +137,8 @@ class InputGrid(Step):
         ]
         marked = frozenset((row, 4 + row // design.points) for row in range(len(rows)))
         rows.append(["Cut point", len(rows) + 1, 1, None, *values[0]])
-        columns = ["Varied", "Trial", "Run", "zⱼ", *self._headings(), *self._model.derived]
+        derived = [headed(name, self._model.label(name).unit) for name in self._model.derived]
+        columns = ["Varied", "Trial", "Run", "zⱼ", *self._headings(), *derived]
         note = (
             f"The varied value is marked. The cut point is at the {design.scheme}s. Trials with the same run "
             f"number share one run: {counted(design.run_count, 'run')} in all."
@@ -174,7 +175,8 @@ class InputGrid(Step):
             parts.append("The derived quantities follow from each trial's inputs. In trial 1:")
             for name, formula in list(self._model.derived.items())[:MOST_EXPLAINED]:
                 symbols, numbers = typeset(formula.tree), typeset(formula.tree, values)
-                parts.append(Equation(latex.symbol(name), symbols, numbers, latex.num(values[name])))
+                value, unit = latex.num(values[name]), self._model.label(name).unit
+                parts.append(Equation(latex.symbol(name), symbols, numbers, value, unit=unit))
         return Document(*parts)
 
     def plot(self, ax: Axes | None = None) -> Axes:

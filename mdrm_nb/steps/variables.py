@@ -1,21 +1,25 @@
 """The first step: the inputs."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from mdrm_nb.display import figures, latex
 from mdrm_nb.display.blocks import Block, Document, Equation
-from mdrm_nb.display.figures import Axes
+from mdrm_nb.display.figures import Axes, Picture
 from mdrm_nb.display.step import Step
-from mdrm_nb.display.table import Cell, Table, significant
-from mdrm_nb.errors import check_known
+from mdrm_nb.display.table import Cell, Shown, Table, significant
+from mdrm_nb.errors import InputError, check_known
 from mdrm_nb.inputs.families import TRUNCATION
 from mdrm_nb.inputs.joint import JointInputs
 from mdrm_nb.inputs.marginal import Marginal
-from mdrm_nb.wording import digits_to_resolve, headed, number
+from mdrm_nb.steps.conversions import conversion, percentage, shown_moments
+from mdrm_nb.steps.probability_paper import plot_results
+from mdrm_nb.wording import digits_to_resolve, exact, headed, number
 
 MOST_EXPLAINED = 4
+_IN_OTHER_COLUMNS = ("characteristic", "fractile", "maximum_of", "data")
 
 
 def one_of_each_family(inputs: JointInputs) -> list[int]:
@@ -44,13 +48,22 @@ class Variables(Step):
     def table(self) -> Table:
         """Each input's distribution, mean, standard deviation and coefficient of variation."""
         distributions = self._inputs.distributions
-        columns = ["Input", "Description", "Unit", "Distribution", "Mean", "Std", "COV", "Parameters"]
+        columns = ["Input", "Description", "Unit", "Distribution", "Mean", "Std", "COV", "Characteristic", "Parameters"]
         rows = [_row(name, distribution) for name, distribution in distributions.items()]
         notes = []
         if any(distribution.parameters.keys() & TRUNCATION for distribution in distributions.values()):
             notes.append("Mean and std are those after truncation; the parameters describe the distribution before it.")
         if self._inputs.epistemic:
             notes.append("A parameter marked ~ is epistemic. Mean and std are those at its median.")
+        if any("maximum_of" in one.parameters and one.characteristic is not None for one in distributions.values()):
+            notes.append(
+                "For the largest of several periods, the characteristic value and parameters are one period's."
+            )
+        if any(one.stages.sample for one in distributions.values()):
+            notes.append(
+                "For tests, mean and std are the results' own. The analysis uses the wider distribution of the next "
+                "result (EN 1990 Annex D)."
+            )
         return Table("Random variables", columns, rows, note=" ".join(notes)).without_empty_columns()
 
     def correlation_table(self) -> Table:
@@ -63,13 +76,29 @@ class Variables(Step):
             rows.append([*pair.between, pair.value, significant(inputs.normal_correlation[i, k], 5)])
         columns = ["Input", "With", "Pearson correlation", "Correlation of normal scores"]
         note = "By the Nataf model. A pair that is not listed is uncorrelated."
+        if any(inputs.distributions[name].stages.sample for name in place):
+            note += " For tests, it is the correlation of the fitted distributions, and is taken as known."
         return Table("Correlations", columns, rows, note=note)
 
     def _shown(self) -> Block:
         return Document(self.table(), self.correlation_table()) if self._inputs.correlations else self.table()
 
     def explain(self) -> Document:
-        """For one input of each family, up to four: a lognormal's parameters, or the coefficient of variation."""
+        """Each conversion; or if there is none, a lognormal's parameters or the COV, for one input of each family."""
+        parts = [block for name, one in self._inputs.distributions.items() for block in conversion(name, one)]
+        return Document(*parts) if parts else self._explain_families()
+
+    def working(self) -> list[Block | str]:
+        """Not public. What a report shows under the tables."""
+        parts: list[Block | str] = []
+        for name, one in self._inputs.distributions.items():
+            parts += conversion(name, one)
+            if one.stages.sample is not None:
+                caption = f"Test results of {name} on {one.family} probability paper"
+                parts.append(Picture(partial(self.plot, name=name, kind="paper"), caption, (6.4, 2.8)))
+        return parts
+
+    def _explain_families(self) -> Document:
         parts: list[Block | str] = []
         for index in one_of_each_family(self._inputs):
             name, law = self._inputs.names[index], self._inputs.laws[index]
@@ -89,8 +118,8 @@ class Variables(Step):
                 ]
         return Document(*parts or ["Each input is described by its parameters alone, with nothing to convert."])
 
-    def plot(self, ax: Axes | None = None, name: str | None = None) -> Axes:
-        """Draw one input's density.
+    def plot(self, ax: Axes | None = None, name: str | None = None, kind: str = "density") -> Axes:
+        """Draw one input's density, or its test results on probability paper.
 
         Parameters
         ----------
@@ -98,6 +127,8 @@ class Variables(Step):
             Matplotlib axes to draw on, or None for a new figure.
         name
             The input, or None for the first.
+        kind
+            "density", or "paper" for an input that has `data`.
 
         Returns
         -------
@@ -112,9 +143,15 @@ class Variables(Step):
         """
         name = self._inputs.names[0] if name is None else name
         check_known(name, self._inputs.names, "input")
+        check_known(kind, ("density", "paper"), "kind of plot")
         distribution = self._inputs.distributions[name]
+        sample = distribution.stages.sample
+        if kind == "paper":
+            if sample is None:
+                raise InputError(f"{name} has no test results to put on probability paper. Name an input with data.")
+            return plot_results(ax, name, distribution, sample)
         ax = figures.axes(ax, headed(name, distribution.unit), "Probability density")
-        low, high = distribution.law.from_normal([-3.5, 3.5])
+        low, high = distribution.law.from_normal([-3.5, 3.5] if sample is None else [-2.3, 2.3])
         x = np.linspace(low, high, 300)
         ax.fill_between(x, distribution.law.pdf(x), facecolor=figures.BLUE + "33", edgecolor=figures.BLUE)
         ax.set_ylim(bottom=0)
@@ -122,27 +159,49 @@ class Variables(Step):
 
 
 def _cov(distribution: Marginal) -> float | None:
-    mean, std = distribution.mean, distribution.std
+    mean, std = shown_moments(distribution)
     return std / abs(mean) if math.isfinite(std) and abs(mean) > 1e-12 * std else None
 
 
 def _row(name: str, distribution: Marginal) -> list[Cell]:
-    mean, std = distribution.mean, distribution.std
-    is_plain = distribution.parameters.keys() <= {"mean", "std", "cov"} and not distribution.epistemic
+    mean, std = shown_moments(distribution)
     return [
         name,
         distribution.description,
         distribution.unit,
-        distribution.label,
+        family_text(distribution),
         significant(mean, digits_to_resolve(mean, std)) if math.isfinite(mean) else "none",
         significant(std) if math.isfinite(std) else "none",
         significant(_cov(distribution), 4),
-        "" if is_plain else _parameter_text(distribution),
+        characteristic_cell(distribution),
+        _parameter_text(distribution),
     ]
 
 
+def family_text(distribution: Marginal) -> str:
+    given, words = distribution.parameters, [distribution.label]
+    if "data" in given:
+        words.append(f"{len(given['data'])} tests")
+    if "maximum_of" in given:
+        words.append(f"largest of {exact(given['maximum_of'])}")
+    return ", ".join(words)
+
+
+def characteristic_cell(distribution: Marginal) -> Cell:
+    """With the probability of less, as it was stated or else as the distribution has it."""
+    if (value := distribution.characteristic) is None:
+        return None
+    fractile = distribution.parameters.get("fractile") or round(float(distribution.stages.period.cdf(value)), 4)
+    return Shown(value, f"{number(value, 5)} at {percentage(fractile)}")
+
+
 def _parameter_text(distribution: Marginal) -> str:
+    """Empty where the other columns say all."""
+    given = {key: value for key, value in distribution.parameters.items() if key not in _IN_OTHER_COLUMNS}
+    is_altered = distribution.stages.whole is not distribution.stages.stated or distribution.stages.sample
+    if given.keys() <= {"mean", "std", "cov"} and not distribution.epistemic and not is_altered:
+        return ""
     return ", ".join(
         f"{key} ~ {value!r}" if isinstance(value, Marginal) else f"{key} = {number(value, 8)}"
-        for key, value in distribution.parameters.items()
+        for key, value in given.items()
     )

@@ -12,12 +12,14 @@ from mdrm_nb.inputs.scipy_variable import is_scipy
 from mdrm_nb.methods.settings import OPTIONS
 from mdrm_nb.runs.system import SYSTEM_KEYS
 from mdrm_nb.steps.distributions import BY_NAME, Distribution, FromScipy
-from mdrm_nb.study.definition import RESPONSE_KEYS, SECTIONS, TEXTS
+from mdrm_nb.study.definition import LABEL_KEYS, RESPONSE_KEYS, SECTIONS, TEXTS
 from mdrm_nb.study.solvers import MODEL_KEYS
 
-_TEXT_KEYS = (*TEXTS, "unit", "formula", "distribution", "pattern", "json", "csv", "file")
+_TEXT_KEYS = (*TEXTS, "unit", "formula", "distribution", "pattern", "json", "csv", "file", "column")
 _PARAMETERS = dict.fromkeys(key for family in BY_NAME for key in families.parameter_names(family))
 _INPUT_KEYS = ("distribution", "unit", "description", *_PARAMETERS)
+# In these sections a table may be written as the value of this one key.
+_SHORT_FOR = {"responses": "formula", "derived": "formula", "constants": "value"}
 
 
 def changed(data: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -26,7 +28,9 @@ def changed(data: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
     for key, value in changes.items():
         with located(f"parameter {key}"):
             path = str(key).strip().split(".")
-            names_a_file = path[:-1] == ["model", "files"] or path == ["model", "results"]
+            names_a_file = (
+                path[:-1] == ["model", "files"] or path == ["model", "results"] or path[::2] == ["inputs", "data"]
+            )
             if names_a_file and isinstance(value, str | os.PathLike):
                 # A path typed on the command line starts from where the user stands.
                 value = os.path.abspath(value) if os.path.isfile(value) else os.fspath(value)
@@ -65,14 +69,15 @@ def read_value(text: str) -> Any:
 
 def _set(node: Any, path: list[str], depth: int, value: Any, changes: Mapping[str, Any]) -> Any:
     if depth == len(path):
-        return value
+        keeps_label = depth == 2 and path[0] in ("constants", "derived") and isinstance(node, Mapping)
+        return {**node, _SHORT_FOR[path[0]]: value} if keeps_label and not isinstance(value, Mapping) else value
     key = path[depth]
     if isinstance(node, FromScipy) or is_scipy(node):
         raise InputError("a SciPy distribution cannot be changed in part. Replace the whole input.")
     if isinstance(node, Distribution):
         node = node.spec()
-    elif path[0] == "responses" and depth == 2 and isinstance(node, str):
-        node = {"formula": node}
+    elif path[0] in _SHORT_FOR and depth == 2 and not isinstance(node, Mapping):
+        node = {_SHORT_FOR[path[0]]: node}
     if path[0] == "correlations" and depth == 1 and isinstance(node, list):
         check_known(key, [str(position + 1) for position in range(len(node))], "correlation number")
         return [_set(pair, path, 2, value, changes) if i + 1 == int(key) else pair for i, pair in enumerate(node)]
@@ -87,6 +92,8 @@ def _set(node: Any, path: list[str], depth: int, value: Any, changes: Mapping[st
         other = "cov" if key == "std" else "std"
         if ".".join([*path[:depth], other]) not in changes:
             result.pop(other, None)
+    if path[0] == "inputs" and key == "data" and isinstance(value, list | tuple):
+        result.pop("column", None)
     return result
 
 
@@ -108,6 +115,8 @@ def _keys_under(path: list[str], node: Mapping[str, Any], wanted: str) -> tuple[
             return SYSTEM_KEYS
         case ["responses", _]:
             return RESPONSE_KEYS
+        case ["constants" | "derived" as section, _]:
+            return (_SHORT_FOR[section], *LABEL_KEYS)
         case ["inputs", _, *_] if node:
             return _INPUT_KEYS
     return tuple(node)

@@ -1,6 +1,7 @@
 """A study's plain data, checked and turned into the objects that the methods use."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +10,12 @@ from mdrm_nb.inputs import values
 from mdrm_nb.inputs.formula import Formula
 from mdrm_nb.inputs.joint import JointInputs
 from mdrm_nb.inputs.nataf import read_correlations
+from mdrm_nb.inputs.scope import Scope
 from mdrm_nb.methods.problem import Problem
 from mdrm_nb.methods.settings import Settings
-from mdrm_nb.runs.model import Model
+from mdrm_nb.runs.model import Label, Model
 from mdrm_nb.runs.options import RunOptions
-from mdrm_nb.runs.response import Response, read_limits
+from mdrm_nb.runs.response import Response, read_fractiles, read_limits, read_target
 from mdrm_nb.runs.runner import Runner
 from mdrm_nb.runs.solvers.function import DEFAULT_RESPONSE
 from mdrm_nb.runs.system import read_systems
@@ -24,7 +26,8 @@ from mdrm_nb.study.solvers import MODEL_KEYS, Needs, read_solver
 MOST_INPUTS = 10_000
 TEXTS = ("title", "description", "source")
 SECTIONS = ("inputs", "constants", "derived", "responses", "systems", "model", "method", "correlations")
-RESPONSE_KEYS = ("formula", "read", "unit", "description", "fails_below", "fails_above")
+LABEL_KEYS = ("unit", "description")
+RESPONSE_KEYS = ("formula", "read", *LABEL_KEYS, "fails_below", "fails_above", "target_beta", "fractiles")
 
 
 class Definition:
@@ -39,9 +42,11 @@ class Definition:
         self.title, self.description, self.source = (values.text(data.get(key, ""), key) for key in TEXTS)
         self._known: dict[str, str] = {}
         self.distributions: dict[str, Distribution] = {}
-        self.inputs = self._read_inputs(data)
+        self.labels: dict[str, Label] = {}
+        specs = self._claim_inputs(data)
         constants = self._read_constants(data)
         derived = self._read_derived(data)
+        self.inputs = self._read_inputs(data, specs, _scope(constants, derived, specs, folder))
         self.responses, texts, reads = _read_responses(data)
         self.systems = read_systems(data.get("systems", {}), self.responses)
         with located("model"):
@@ -70,7 +75,7 @@ class Definition:
                     formulas[name] = Formula(texts[name], self._known)
             with located(f"responses.{name}"):
                 self._claim(name)
-        self.model = Model(self.inputs.names, constants, derived, formulas, solver)
+        self.model = Model(self.inputs.names, constants, derived, formulas, solver, self.labels)
         with located("method"):
             self.settings = Settings().changed(data.get("method", {}))
 
@@ -80,7 +85,14 @@ class Definition:
         warnings = [warning for name, one in self.distributions.items() for warning in one.warnings(name)]
         if unused := self.model.unused_inputs():
             warnings.append(f"The model does not use {listed(unused)}. Check it, or remove the input to save runs.")
-        if wild := self.inputs.without_moments():
+        without_moments = self.inputs.without_moments()
+        if tested := [name for name in without_moments if self.distributions[name].stages.sample]:
+            warnings.append(
+                f"The doubt about a small sample leaves {listed(tested)} with no finite variance. A response's mean "
+                "and standard deviation are then those of the runs, without the far tails. Use its fractiles and "
+                "probabilities, which allow for them."
+            )
+        if wild := [name for name in without_moments if name not in tested]:
             warnings.append(f"{listed(wild)} has no finite mean and variance, so the response may have none either.")
         # A setting that serves the study's own method is no slip when another method is tried.
         slips = given.keys() | (self.settings.ignored(epistemic).keys() - self._inherited)
@@ -95,16 +107,21 @@ class Definition:
             raise InputError(f"the name {name!r} is already in use. Give each quantity a name of its own.")
         self._known[values.same_letters(name)] = name
 
-    def _read_inputs(self, data: Mapping[str, Any]) -> JointInputs:
+    def _claim_inputs(self, data: Mapping[str, Any]) -> Mapping[str, Any]:
         specs = _named(data, "inputs")
         if not specs:
             raise InputError(
                 'inputs: there are none. Add one, like x = { distribution = "normal", mean = 1, std = 0.1 }.'
             )
-        for name, spec in specs.items():
+        for name in specs:
             with located(f"inputs.{name}"):
                 self._claim(name)
-                self.distributions[name] = from_spec(spec)
+        return specs
+
+    def _read_inputs(self, data: Mapping[str, Any], specs: Mapping[str, Any], scope: Scope) -> JointInputs:
+        for name, spec in specs.items():
+            with located(f"inputs.{name}"):
+                self.distributions[name] = from_spec(spec, replace(scope, name=name))
         return JointInputs(self.distributions, read_correlations(data.get("correlations", []), list(specs)))
 
     def _read_constants(self, data: Mapping[str, Any]) -> dict[str, float]:
@@ -112,13 +129,25 @@ class Definition:
         for name, value in _named(data, "constants").items():
             with located(f"constants.{name}"):
                 self._claim(name)
-                constants[name] = values.real(value, "a constant")
+                constants[name] = values.real(self._without_label(name, value, "value"), "a constant")
         return constants
+
+    def _without_label(self, name: str, given: Any, key: str) -> Any:
+        """What a table has under `key`, beside its unit and description; or else what stands in the table's place."""
+        if not isinstance(given, Mapping):
+            return given
+        if "distribution" in given:
+            raise InputError("it has a distribution. Move it to inputs.")
+        if key not in values.section(given, (key, *LABEL_KEYS)):
+            raise InputError(f"its {key} is missing. Add {key} = ... beside the unit and description.")
+        self.labels[name] = Label(*(values.text(given.get(one, ""), one) for one in LABEL_KEYS))
+        return given[key]
 
     def _read_derived(self, data: Mapping[str, Any]) -> dict[str, Formula]:
         texts, derived = _named(data, "derived"), {}
-        for name, text in texts.items():
+        for name, given in texts.items():
             with located(f"derived.{name}"):
+                text = self._without_label(name, given, "formula")
                 try:
                     derived[name] = Formula(text, self._known)
                 except InputError:
@@ -128,6 +157,17 @@ class Definition:
                     ) from None
                 self._claim(name)
         return derived
+
+
+def _scope(
+    constants: Mapping[str, float], derived: Mapping[str, Formula], inputs: Iterable[str], folder: Path
+) -> Scope:
+    """A quantity that is derived from constants alone is one of them."""
+    fixed = dict(constants)
+    for name, formula in derived.items():
+        if formula.names <= fixed.keys():
+            fixed[name] = float(formula(fixed))
+    return Scope(fixed, [*inputs, *(derived.keys() - fixed.keys())], folder)
 
 
 def _named(data: Mapping[str, Any], key: str) -> Mapping[str, Any]:
@@ -158,7 +198,10 @@ def _read_responses(data: Mapping[str, Any]) -> tuple[dict[str, Response], dict[
             spec = {"formula": spec} if isinstance(spec, str) else values.section(spec, RESPONSE_KEYS)
             unit, description = (values.text(spec.get(key, ""), key) for key in ("unit", "description"))
             limits = read_limits(spec.get("fails_below"), spec.get("fails_above"))
-            responses[name] = Response(name, unit, description, limits)
+            target = read_target(spec.get("target_beta"))
+            if target is not None and not limits:
+                raise InputError("target_beta needs a limit. Add fails_below or fails_above.")
+            responses[name] = Response(name, unit, description, limits, target, read_fractiles(spec.get("fractiles")))
         if "formula" in spec:
             formulas[name] = spec["formula"]
         if "read" in spec:

@@ -3,8 +3,9 @@
 from mdrm_nb import wording
 from mdrm_nb.display import latex
 from mdrm_nb.display.blocks import Block, Document, Equation
-from mdrm_nb.display.table import Shown, Table
+from mdrm_nb.display.table import Cell, Shown, Table
 from mdrm_nb.inputs.formula import Formula
+from mdrm_nb.runs.model import Model
 from mdrm_nb.steps.formula import typeset
 from mdrm_nb.study.definition import Definition
 
@@ -15,19 +16,30 @@ def describe_model(definition: Definition) -> Document:
     model = definition.model
     parts: list[Block | str] = []
     if model.constants:
-        constants = [(name, Shown(value, wording.exact(value))) for name, value in model.constants.items()]
-        parts.append(Table("Constants", ["Name", "Value"], constants))
-    parts += [_definition(name, formula, "") for name, formula in model.derived.items()]
+        parts.append(constants_table(model))
+    for name, formula in model.derived.items():
+        if description := model.label(name).description:
+            parts.append(f"{description.rstrip('.:')}:")
+        parts.append(_definition(name, formula, model.label(name).unit))
     if model.solver is not None:
         parts.append(model.solver.describe())
     parts += [_definition(name, formula, definition.responses[name].unit) for name, formula in model.formulas.items()]
-    rows = []
+    rows: list[list[Cell]] = []
     for response in definition.responses.values():
         fails = ", ".join(f"{limit.side} {wording.exact(limit.value)}" for limit in response.limits)
-        rows.append([response.name, response.description, response.unit, fails or "no limit"])
+        rows.append([response.name, response.description, response.unit, fails or "no limit", response.target_beta])
     if rows:
-        parts.append(Table("Responses", ["Response", "Description", "Unit", "Fails"], rows).without_empty_columns())
+        columns = ["Response", "Description", "Unit", "Fails", "Target β"]
+        parts.append(Table("Responses", columns, rows).without_empty_columns())
     return Document(*parts)
+
+
+def constants_table(model: Model) -> Table:
+    rows: list[list[Cell]] = [
+        [name, Shown(value, wording.exact(value)), model.label(name).unit, model.label(name).description]
+        for name, value in model.constants.items()
+    ]
+    return Table("Constants", ["Name", "Value", "Unit", "Description"], rows).without_empty_columns()
 
 
 def _definition(name: str, formula: Formula, unit: str) -> Block | str:

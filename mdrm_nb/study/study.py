@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import hashlib
-import json
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing, nullcontext
-from dataclasses import asdict
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any
@@ -39,6 +36,7 @@ from mdrm_nb.steps.variables import Variables
 from mdrm_nb.study import changes as dotted
 from mdrm_nb.study.arguments import response_tables
 from mdrm_nb.study.definition import Definition
+from mdrm_nb.study.hashing import study_hash
 from mdrm_nb.study.model_step import describe_model
 from mdrm_nb.study.plan import Plan, write_plan
 from mdrm_nb.study.writer import study_text
@@ -56,12 +54,12 @@ class Study(View):
         and derived quantities. A function returns a number, or a dict for several responses. With no model, the results
         come from a run sheet: see `plan`.
     responses
-        Their names, or for each its `formula`, `unit`, `description`, `fails_below` and `fails_above`, as in a study
-        file. One unnamed response is called "Y".
+        Their names, or for each its `formula`, `unit`, `description`, `fails_below`, `fails_above`, `target_beta` and
+        `fractiles`, as in a study file. One unnamed response is called "Y".
     constants
-        Names and their fixed values.
+        Names and their fixed values, or tables like `{"value": 7.0, "unit": "m", "description": "Span"}`.
     derived
-        Names and their formulas, worked out in order before the model.
+        Names and their formulas, worked out in order before the model. A table has "formula" in place of "value".
     correlations
         Pearson correlations, like `{("fc", "d"): 0.3}`.
     method
@@ -77,6 +75,10 @@ class Study(View):
     systems
         Responses in series or in parallel, like `{"wall": {"any": ["sliding", "bearing"]}}`. With "all" every part must
         fail. A part is a response with one limit, or an earlier system.
+    target_beta
+        The reliability index that the only response should reach at each of its limits.
+    fractiles
+        Probabilities at which to give the only response's value, like `[0.05]` for a characteristic resistance.
 
     Raises
     ------
@@ -102,8 +104,8 @@ class Study(View):
         model: str | Mapping[str, str] | Callable[..., Any] | None = None,
         *,
         responses: Mapping[str, Any] | Sequence[str] | None = None,
-        constants: Mapping[str, float] | None = None,
-        derived: Mapping[str, str] | None = None,
+        constants: Mapping[str, float | Mapping[str, Any]] | None = None,
+        derived: Mapping[str, str | Mapping[str, str]] | None = None,
         correlations: Mapping[tuple[str, str], float] | Sequence[Mapping[str, Any]] | None = None,
         method: Mapping[str, Any] | None = None,
         title: str = "",
@@ -113,8 +115,11 @@ class Study(View):
         fails_above: float | Sequence[float] | None = None,
         vectorized: bool = False,
         systems: Mapping[str, Mapping[str, Any]] | None = None,
+        target_beta: float | None = None,
+        fractiles: float | Sequence[float] | None = None,
     ) -> None:
         shortcuts = {"unit": unit, "fails_below": fails_below, "fails_above": fails_above}
+        shortcuts |= {"target_beta": target_beta, "fractiles": fractiles}
         data = {
             "title": title,
             "description": description,
@@ -164,25 +169,7 @@ class Study(View):
     @property
     def hash(self) -> str:
         """SHA-256 of all that decides the numbers. Titles, descriptions and the file's layout do not enter."""
-        definition = self.definition
-        model = definition.model
-        content = {
-            "inputs": {name: {**one.spec(), "description": ""} for name, one in self.inputs.items()},
-            "correlations": sorted([*sorted(pair.between), pair.value] for pair in definition.inputs.correlations),
-            "constants": model.constants,
-            "formulas": {
-                name: "".join(formula.text.split()) for name, formula in {**model.derived, **model.formulas}.items()
-            },
-            "solver": model.solver and model.solver.fingerprint(),
-            "responses": {
-                name: [r.unit, [asdict(limit) for limit in r.limits]] for name, r in definition.responses.items()
-            },
-            "method": definition.settings.hashed(),
-        }
-        if definition.systems:
-            systems = definition.systems.items()
-            content["systems"] = {name: [one.series, [part.name for part in one.parts]] for name, one in systems}
-        return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+        return study_hash(self.definition)
 
     def changed(self, changes: Mapping[str, Any]) -> Study:
         """Make a new study that differs from this one.

@@ -1,10 +1,10 @@
 """A study as the text of a study file."""
 
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import tomli_w
 
 from mdrm_nb.errors import InputError
@@ -26,13 +26,21 @@ def study_text(tables: Mapping[str, Any], inputs: Mapping[str, Distribution], fo
         )
     if model and destination != folder.resolve():
         raise InputError(f"model: its paths start from {folder}. Save the study there.")
-    data = {"format": FORMAT, **tables, "inputs": {name: one.spec() for name, one in inputs.items()}}
+    specs = {name: _plain(given) for name, given in tables["inputs"].items()}
+    for name, spec in specs.items():
+        if isinstance(sheet := spec.get("data"), str) and not os.path.isabs(sheet) and destination != folder.resolve():
+            raise InputError(f"inputs.{name}: the path of its data starts from {folder}. Save the study there.")
+    data = {"format": FORMAT, **tables, "inputs": specs}
     return tomli_w.dumps({key: _plain(value) for key, value in data.items() if value})
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, Distribution):
+        return _plain(value.spec())
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
     if isinstance(value, Mapping):
         return {key: _plain(inner) for key, inner in value.items() if inner is not None}
     if isinstance(value, list | tuple):
         return [_plain(inner) for inner in value]
-    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+    return value.tolist() if hasattr(value, "tolist") else value

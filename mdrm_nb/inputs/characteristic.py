@@ -1,0 +1,45 @@
+"""The mean that gives a family a stated characteristic value."""
+
+import math
+from collections.abc import Mapping
+
+from scipy import optimize
+
+from mdrm_nb.errors import InputError
+from mdrm_nb.inputs.families import build_law
+
+_MOST_STEPS = 200
+
+
+def mean_for(family: str, others: Mapping[str, float], characteristic: float, fractile: float) -> float:
+    """`others` are the spread and any bounds. Where two means would do, it is the one nearer to `characteristic`."""
+
+    def excess(mean: float) -> float:
+        # A cov is the spread over the mean's size, so a mean of the other sign would be a different quantity.
+        if "cov" in others and mean * characteristic <= 0:
+            raise InputError("cov says nothing of the spread at 0. Give std instead.")
+        return float(build_law(family, {**others, "mean": mean}).ppf(fractile)) - characteristic
+
+    refusal = f"no {family} with these parameters has {characteristic:g} as its {100 * fractile:g}% fractile."
+    mean = _usable_start(others, characteristic)
+    try:
+        here = excess(mean)
+    except InputError as error:
+        raise InputError(f"{refusal} With that as its mean, {error}") from None
+    step = -math.copysign(abs(here), here)
+    for _ in range(_MOST_STEPS):
+        try:
+            there = excess(mean + step)
+        except InputError:
+            step /= 2
+            continue
+        if here * there <= 0:
+            return float(optimize.brentq(excess, mean, mean + step, xtol=1e-15 * abs(step))) if step else mean
+        mean, here, step = mean + step, there, 2 * step
+    raise InputError(f"{refusal} Check the value's sign, lower the spread, or choose another distribution.")
+
+
+def _usable_start(others: Mapping[str, float], characteristic: float) -> float:
+    """Close to a bound there is no room for the spread."""
+    lower, upper = others.get("lower", math.inf), others.get("upper", -math.inf)
+    return (lower + upper) / 2 if lower < characteristic < upper else characteristic

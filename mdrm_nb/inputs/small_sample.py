@@ -1,0 +1,133 @@
+"""The distribution of the next test result, given a few: EN 1990 Annex D, for a normal or a lognormal."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from mdrm_nb.arrays import Array
+from mdrm_nb.errors import InputError
+from mdrm_nb.inputs.law import Law
+
+FEWEST_RESULTS = 3
+# Student's far tail would overflow a logarithm. No result is taken to be more than e to this power from the median.
+_FARTHEST_LOGARITHM = 50.0
+
+
+@dataclass(frozen=True)
+class SmallSample:
+    """`centre` and `spread` are of the logarithms if it is `logarithmic`. `known_cov` replaces the sample's own."""
+
+    results: Sequence[float]
+    logarithmic: bool
+    known_cov: float | None = None
+
+    def __post_init__(self) -> None:
+        if len(self.results) < FEWEST_RESULTS:
+            raise InputError(
+                f"data has {len(self.results)} of the {FEWEST_RESULTS} or more test results that are needed. Add some, "
+                "or give mean and cov instead."
+            )
+        for position, result in enumerate(self.results, 1):
+            check_result(result, self.logarithmic, f"data: result {position}")
+        if not self.spread > 0:
+            raise InputError("data: the results give no spread. Check them, or add the cov that is known beforehand.")
+
+    @cached_property
+    def scaled(self) -> Array:
+        return np.log(self.results) if self.logarithmic else np.array(self.results)
+
+    @property
+    def centre(self) -> float:
+        return float(self.scaled.mean())
+
+    @property
+    def spread(self) -> float:
+        if self.known_cov is None:
+            return float(self.scaled.std(ddof=1)) if np.ptp(self.scaled) else 0.0
+        return math.sqrt(math.log1p(self.known_cov**2)) if self.logarithmic else self.known_cov * abs(self.centre)
+
+    @property
+    def widening(self) -> float:
+        """For the error of the sample's mean."""
+        return math.sqrt(1 + 1 / len(self.results))
+
+    @property
+    def standard(self) -> Law:
+        """Of the next result's distance from the centre, in widened spreads."""
+        return Law(stats.t, (len(self.results) - 1,)) if self.known_cov is None else Law(stats.norm)
+
+    @property
+    def predictive(self) -> Law:
+        if self.known_cov is not None:
+            return self._with_spread(self.spread * self.widening)
+        student = Law(stats.t, self.standard.shapes, self.centre, self.spread * self.widening)
+        return _Exponentiated(student) if self.logarithmic else student
+
+    @property
+    def fitted(self) -> Law:
+        """The normal or lognormal that takes the sample at its word."""
+        return self._with_spread(self.spread)
+
+    def _with_spread(self, spread: float) -> Law:
+        if self.logarithmic:
+            return Law(stats.lognorm, (spread,), 0.0, math.exp(self.centre))
+        return Law(stats.norm, (), self.centre, spread)
+
+
+def check_result(result: float, logarithmic: bool, place: str) -> None:
+    if logarithmic and result <= 0:
+        raise InputError(f"{place} is {result:g}, but a lognormal quantity is positive. Correct it, or choose normal.")
+
+
+class _Exponentiated(Law):
+    """Its logarithm is Student's t, so it has no mean."""
+
+    def __init__(self, student: Law) -> None:
+        super().__init__(None)
+        self._student = student
+
+    @property
+    def name(self) -> str:
+        return "log-t"
+
+    def _log(self, x: ArrayLike) -> Array:
+        with np.errstate(divide="ignore"):
+            return np.asarray(np.log(np.maximum(x, 0.0)))
+
+    def _exp(self, y: Array) -> Array:
+        centre = self._student.loc
+        return np.asarray(np.exp(np.clip(y, centre - _FARTHEST_LOGARITHM, centre + _FARTHEST_LOGARITHM)))
+
+    def pdf(self, x: ArrayLike) -> Array:
+        return np.asarray(self._student.pdf(self._log(x)) / np.where(np.greater(x, 0), x, 1.0))
+
+    def logpdf(self, x: ArrayLike) -> Array:
+        return self._log(self.pdf(x))
+
+    def cdf(self, x: ArrayLike) -> Array:
+        return self._student.cdf(self._log(x))
+
+    def sf(self, x: ArrayLike) -> Array:
+        return self._student.sf(self._log(x))
+
+    def ppf(self, p: ArrayLike) -> Array:
+        return self._exp(self._student.ppf(p))
+
+    def isf(self, p: ArrayLike) -> Array:
+        return self._exp(self._student.isf(p))
+
+    def sample(self, size: int, generator: np.random.Generator) -> Array:
+        return self._exp(self._student.sample(size, generator))
+
+    @cached_property
+    def support(self) -> tuple[float, float]:
+        return 0.0, math.inf
+
+    @cached_property
+    def mean_and_std(self) -> tuple[float, float]:
+        return math.inf, math.inf

@@ -1,0 +1,145 @@
+"""Test results, from a list or from one column of a sheet."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from mdrm_nb.errors import InputError, located, quoted, suggestion
+from mdrm_nb.inputs.scope import Scope
+from mdrm_nb.inputs.small_sample import check_result
+from mdrm_nb.inputs.values import real, same_letters, text
+from mdrm_nb.runs.sheets.cell_numbers import Marks, is_number, read_decimal
+from mdrm_nb.runs.sheets.cells import cell_text
+from mdrm_nb.runs.sheets.spreadsheet import Spreadsheet, is_total, read_spreadsheet
+from mdrm_nb.runs.sheets.units import same_unit
+
+_HEADING = re.compile(r"(.*?)\s*(?:[(\[](.*)[)\]])?", re.DOTALL)
+_STATISTIC = re.compile(
+    r"(?:sample )?(?:mean(?: value)?|average|avg|median|st(?:d|andard)?\.? ?dev(?:iation)?|std|sd|variance|c\.?o?\.?v"
+    r"|coefficient of variation|min(?:imum)?|max(?:imum)?|range|count|n|characteristic(?: value)?|mittel(?:wert)?"
+    r"|standardabweichung|moyenne|écart[- ]type|media|média|gemiddelde)",
+    re.IGNORECASE,
+)
+_DEGREES = ("°", "deg", "degree", "degrees")
+
+
+@dataclass(frozen=True)
+class LabResults:
+    """`source` names any sheet, and `left_out` its rows that are no results."""
+
+    values: tuple[float, ...]
+    source: str = ""
+    left_out: Sequence[str] = ()
+
+
+def read_data(data: object, column: object, scope: Scope, unit: str, logarithmic: bool) -> LabResults:
+    """`unit` is the input's, which a sheet must not contradict."""
+    if not isinstance(data, str | os.PathLike):
+        if not isinstance(data, Iterable) or isinstance(data, Mapping):
+            raise InputError(
+                f'data must be a list like [10.1, 12.4, 8.8] or a path like "lab.xlsx", not {quoted(data)}.'
+            )
+        if column is not None:
+            raise InputError("column goes with a sheet, and data is a list. Remove column.")
+        return LabResults(tuple(real(one, f"data: result {position}") for position, one in enumerate(data, 1)))
+    written = os.fspath(data)
+    path = scope.folder / (written if os.path.exists(scope.folder / written) else written.replace("\\", "/"))
+    if not os.path.isfile(path):
+        raise InputError(
+            f"data: there is no file {written}. A path in a study file starts from that file's folder; numbers go in "
+            "brackets, like [10.1, 12.4, 8.8]."
+        )
+    if not (heading := scope.name if column is None else text(column, "column")):
+        raise InputError(f'column missing. Say which column of {path.name} holds the results, like column = "phi".')
+    with located(path.name):
+        return _read_column(path, heading, unit, logarithmic)
+
+
+def _read_column(path: Path, column: str, unit: str, logarithmic: bool) -> LabResults:
+    """An empty cell is a test that was not made."""
+    sheet = _sheet_with(path, column)
+    place = _place_of(sheet, column)
+    rows = [(line, row) for line, row in sheet.body() if cell_text(row[place])]
+    _check_unit(_split(sheet.headings[place])[1], unit)
+    values, left_out = [], []
+    if rows and _is_units_row(rows[0][1], place, unit):
+        line, written = rows[0][0], cell_text(rows.pop(0)[1][place])
+        with located(f"row {line}"):
+            _check_unit(written.strip("()[] "), unit)
+        if not unit:
+            left_out.append(f"row {line} ({quoted(written)}, taken for a unit)")
+    own, whole = Marks.of(row[place] for _, row in rows), Marks.of(cell for _, row in rows for cell in row)
+    for line, row in rows:
+        if label := next(filter(_names_a_statistic, map(cell_text, row[:place])), None):
+            left_out.append(f"row {line} ({quoted(label)}, taken for a statistic)")
+            continue
+        with located(f"row {line}"):
+            sheet.check_not_spilt(line, [place])
+            values.append(float(read_decimal(row[place], own, whole, unit)))
+        check_result(values[-1], logarithmic, f"row {line}: {column}")
+    return LabResults(tuple(values), f"{path.name}, column {column}", left_out)
+
+
+def _split(heading: str) -> tuple[str, str]:
+    """The name, and any unit in brackets after it."""
+    found = _HEADING.fullmatch(same_letters(heading))
+    return (found[1], found[2] or "") if found else (heading, "")
+
+
+def _matches(headings: Sequence[str], column: str) -> list[int]:
+    """Letter case counts only where it tells two columns apart."""
+    spellings = [{same_letters(heading), _split(heading)[0]} for heading in headings]
+    exact = [place for place, own in enumerate(spellings) if same_letters(column) in own]
+    wanted = same_letters(column).casefold()
+    return exact or [place for place, own in enumerate(spellings) if wanted in map(str.casefold, own)]
+
+
+def _sheet_with(path: Path, column: str) -> Spreadsheet:
+    def score(texts: list[str]) -> int:
+        return _words_in(texts) if _matches(texts, column) else 0
+
+    try:
+        return read_spreadsheet(path, score, f"a column headed {quoted(column)}")
+    except InputError:
+        headings = []
+        with suppress(InputError):
+            headings = [_split(one)[0] for one in read_spreadsheet(path, _words_in, "").headings if one]
+        if headings and not _matches(headings, column):
+            raise InputError(f"there is no column {quoted(column)}. {suggestion(column, headings)}") from None
+        raise
+
+
+def _words_in(texts: list[str]) -> int:
+    return sum(bool(one) and not is_number(one) for one in texts)
+
+
+def _place_of(sheet: Spreadsheet, column: str) -> int:
+    first, *others = _matches(sheet.headings, column)
+    if others:
+        raise InputError(f"{len(others) + 1} columns are headed {quoted(column)}. Give each a heading of its own.")
+    return first
+
+
+def _is_units_row(row: Sequence[object], place: int, unit: str) -> bool:
+    """A row with a specimen's number in it is a test, even if its result is "n/a"."""
+    written = cell_text(row[place])
+    is_numbered = any(map(is_number, row)) or any(re.search("[0-9]", cell_text(cell)) for cell in row[:place][:1])
+    return _same(written.strip("()[] "), unit) or not (is_numbered or re.match(r"[-+<>~.]? ?[0-9]", written))
+
+
+def _names_a_statistic(label: str) -> bool:
+    return is_total(label) or bool(_STATISTIC.fullmatch(_split(label)[0].rstrip(":.= ")))
+
+
+def _same(written: str, unit: str) -> bool:
+    return same_unit(written, unit) or {written.lower(), unit.lower()} <= set(_DEGREES)
+
+
+def _check_unit(written: str, unit: str) -> None:
+    if written.strip("-– ") and unit and not _same(written, unit):
+        raise InputError(
+            f"the column is in {quoted(written)}, but the input is in {unit}. Nothing is converted, so make them agree."
+        )

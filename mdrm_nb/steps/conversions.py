@@ -1,0 +1,131 @@
+"""From an input as the engineer stated it to its distribution, with the numbers."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from mdrm_nb.display import latex
+from mdrm_nb.display.blocks import Block, Equation
+from mdrm_nb.inputs.marginal import Marginal
+from mdrm_nb.inputs.small_sample import SmallSample
+from mdrm_nb.wording import exact, number, with_unit
+
+Working = list[Block | str]
+# The fractile that is worked through for test results where the study names none.
+_USUAL_FRACTILE = 0.05
+
+
+def conversion(name: str, one: Marginal) -> Working:
+    """Empty for an input that is stated by its own parameters."""
+    parts: Working = []
+    if formulas := {key: text for key, text in one.formulas.items() if text != exact(one.parameters[key])}:
+        found = (f"{key} = {text} = {number(one.parameters[key])}" for key, text in formulas.items())
+        parts.append(f"From the constants, {name} has {', and '.join(found)}.")
+    if one.stages.sample is not None:
+        parts += _from_tests(name, one, one.stages.sample)
+    elif "fractile" in one.parameters:
+        parts += _from_characteristic(name, one)
+    return parts + (_largest(name, one) if "maximum_of" in one.parameters else [])
+
+
+def percentage(fractile: float) -> str:
+    return f"{number(100 * fractile)}%"
+
+
+def _from_characteristic(name: str, one: Marginal) -> Working:
+    law, fractile, value = one.stages.stated, one.parameters["fractile"], one.characteristic or 0.0
+    mean, std = law.mean_and_std
+    period = " in one period" if "maximum_of" in one.parameters else ""
+    opening = f"The {percentage(fractile)} fractile of {name}{period} is {with_unit(number(value), one.unit)}."
+    x, p, k = latex.num(value), latex.num(fractile, 12), (value - mean) / std
+    if law.name == "lognorm" and law.loc == 0:
+        zeta, z, cov = latex.num(law.shapes[0], 5), float(special.ndtri(fractile)), latex.num(std / mean, 5)
+        return [
+            f"{opening} With V its coefficient of variation and z = Φ⁻¹({exact(fractile)}) = {z:.4f}, the standard "
+            "deviation of its logarithm, and its mean, are:",
+            Equation(r"\zeta", r"\sqrt{\ln(1 + V^2)}", rf"\sqrt{{\ln(1 + {cov}^2)}}", zeta),
+            Equation(
+                r"\mu", r"x_k \exp(\zeta^2 / 2 - z \zeta)",
+                rf"{x} \exp({zeta}^2 / 2 - {latex.factor(z, 5)} \times {zeta})", latex.num(mean, 5), unit=one.unit,
+            ),
+        ]  # fmt: skip
+    steps = {
+        "norm": [rf"\Phi^{{-1}}({p})"],
+        "gumbel_r": [rf"-\frac{{\sqrt{{6}}}}{{\pi}} (0.5772 + \ln(-\ln {p}))"],
+        "gumbel_l": [rf"\frac{{\sqrt{{6}}}}{{\pi}} (0.5772 + \ln(-\ln(1 - {p})))"],
+    }.get(law.name, [rf"(F^{{-1}}({p}) - \mu) / \sigma"])
+    if "cov" in one.parameters:
+        sign, factor = ("+" if mean > 0 else "-"), rf"{latex.factor(k, 5)} \times {latex.num(std / abs(mean), 5)}"
+        solved = f"x_k / (1 {sign} k V)", f"{x} / (1 {sign} {factor})"
+    else:
+        solved = r"x_k - k \sigma", rf"{x} - {latex.factor(k, 5)} \times {latex.num(std, 5)}"
+    return [
+        f"{opening} In its family that lies k standard deviations from the mean:",
+        Equation("k", *steps, latex.num(k, 5)),
+        Equation(r"\mu", *solved, latex.num(mean, 5), unit=one.unit),
+    ]
+
+
+def _largest(name: str, one: Marginal) -> Working:
+    count, period = exact(one.parameters["maximum_of"]), one.stages.period
+    opening = f"{name} is the largest of N = {count} independent periods."
+    if period.name == "gumbel_r":
+        mean, std = (latex.num(value, 5) for value in period.mean_and_std)
+        return [
+            f"{opening} That is a Gumbel again, with the same standard deviation and a higher mean:",
+            Equation(
+                r"\mu_N", r"\mu + \frac{\sqrt{6}}{\pi} \sigma \ln N",
+                rf"{mean} + 0.7797 \times {std} \times \ln {count}", latex.num(one.mean, 5), unit=one.unit,
+            ),
+        ]  # fmt: skip
+    median = latex.num(float(one.law.ppf(0.5)), 5)
+    return [
+        f"{opening} It is below a value only if all of them are, so its distribution function is that of one period, "
+        "F, to the power N. Its median, for example, is:",
+        Equation("x_{50}", "F^{-1}(0.5^{1/N})", f"F^{{-1}}(0.5^{{1/{count}}})", median, unit=one.unit),
+    ]
+
+
+def _from_tests(name: str, one: Marginal, sample: SmallSample) -> Working:
+    count, fractile = len(sample.results), one.parameters.get("fractile", _USUAL_FRACTILE)
+    standard = float(sample.standard.ppf(fractile))
+    sign, k = ("-" if standard < 0 else "+"), abs(standard) * sample.widening
+    source = f" in {one.source}" if one.source else ""
+    of, unit = ("Their logarithms have", "") if sample.logarithmic else ("They have", one.unit)
+    m, s = latex.num(sample.centre, 5), latex.num(sample.spread, 5)
+    if sample.known_cov is None:
+        spread = f"standard deviation s = {with_unit(number(sample.spread, 5), unit)}"
+        law, symbol = f"Student's t with n − 1 = {count - 1} degrees of freedom", "t_{n-1}"
+    else:
+        spread = f"the known cov of {exact(sample.known_cov)} gives s = {with_unit(number(sample.spread, 5), unit)}"
+        law, symbol = "normal", r"\Phi^{-1}"
+    steps = [f"m {sign} k_n s", rf"{m} {sign} {latex.num(k, 4)} \times {s}"]
+    return [
+        f"{name} rests on n = {count} test results{source}: {_listed(sample)}. {of} mean m = "
+        f"{with_unit(number(sample.centre, 5), unit)}, and {spread}. Since these are estimates, the next "
+        f"result{' in logarithms' if sample.logarithmic else ''} is {law}, about m and with scale s √(1 + 1/n), as in "
+        f"EN 1990 Annex D. Its {percentage(fractile)} fractile is:",
+        Equation(
+            "k_n", rf"|{symbol}({latex.num(fractile, 12)})| \sqrt{{1 + 1/n}}",
+            rf"{latex.num(abs(standard), 5)} \times \sqrt{{1 + 1/{count}}}", latex.num(k, 4),
+        ),
+        Equation(
+            "x_k", *(rf"\exp({step})" if sample.logarithmic else step for step in steps),
+            latex.num(float(one.stages.stated.ppf(fractile)), 5), unit=one.unit,
+        ),
+    ]  # fmt: skip
+
+
+def _listed(sample: SmallSample, most: int = 60) -> str:
+    if len(sample.results) > most:
+        return f"from {exact(min(sample.results))} to {exact(max(sample.results))}"
+    return ", ".join(number(result, 8) for result in sample.results)
+
+
+def shown_moments(one: Marginal) -> tuple[float, float]:
+    """The mean and standard deviation for a table: for test results, their own."""
+    if one.stages.sample is None:
+        return one.mean, one.std
+    results = one.stages.sample.results
+    return math.fsum(results) / len(results), float(np.std(results, ddof=1))

@@ -1,0 +1,34 @@
+"""The hash by which a report names its study."""
+
+import hashlib
+import json
+from dataclasses import asdict
+
+from mdrm_nb.study.definition import Definition
+
+
+def study_hash(definition: Definition) -> str:
+    model = definition.model
+    content: dict[str, object] = {
+        "inputs": {name: {**one.spec(), "description": ""} for name, one in definition.distributions.items()},
+        "correlations": sorted([*sorted(pair.between), pair.value] for pair in definition.inputs.correlations),
+        "constants": model.constants,
+        "formulas": {
+            name: "".join(formula.text.split()) for name, formula in {**model.derived, **model.formulas}.items()
+        },
+        "solver": model.solver and model.solver.fingerprint(),
+        "responses": {
+            name: [r.unit, [asdict(limit) for limit in r.limits]] for name, r in definition.responses.items()
+        },
+        "method": definition.settings.hashed(),
+    }
+    judged = {**definition.responses, **definition.systems}
+    # These enter only where they are used, so that a study without them keeps its hash.
+    optional: dict[str, object] = {
+        "systems": {name: [one.series, [part.name for part in one.parts]] for name, one in definition.systems.items()},
+        "units": {name: label.unit for name, label in model.labels.items() if label.unit},
+        "targets": {name: one.target_beta for name, one in judged.items() if one.target_beta is not None},
+        "fractiles": {name: one.fractiles for name, one in definition.responses.items() if one.fractiles},
+    }
+    content |= {key: value for key, value in optional.items() if value}
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
