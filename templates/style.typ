@@ -45,6 +45,16 @@
   })
 }
 
+// Whether a target is met. It is the only box in a study's report that can be green.
+#let outcome(kind, lead, body) = {
+  let colour = (met: rgb("#009e73"), missed: rgb("#c00000"), open: rgb("#666666")).at(kind)
+  block(width: 100%, inset: 8pt, breakable: false, fill: colour.lighten(91%), stroke: 1.2pt + colour, {
+    text(font: sans, size: 10pt, strong(lead))
+    linebreak()
+    body
+  })
+}
+
 #let code(source, language) = block(
   width: 100%, inset: 7pt, radius: 2pt, fill: luma(245), breakable: source.len() > 900, sticky: language != none,
   raw(source, lang: language, block: true),

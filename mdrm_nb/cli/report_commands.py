@@ -9,6 +9,7 @@ from mdrm_nb.cli import options
 from mdrm_nb.cli.terminal import plain_errors, say
 
 _no_input = click.option("--no-input", is_flag=True, help="Leave out a notebook's code.")
+_brief = click.option("--brief", is_flag=True, help="A study's answer without the working, on at most three pages.")
 _template = click.option(
     "--template", type=Path, metavar="PATH", help="A folder with your logo, cover, sections or styles; or a .docx file."
 )
@@ -22,14 +23,17 @@ _template = click.option(
 @_template
 @options.solutions
 @_no_input
-def report(study: str, output: Path, template: Path | None, solutions: bool, no_input: bool, **flags: Any) -> None:
+@_brief
+def report(
+    study: str, output: Path, template: Path | None, solutions: bool, no_input: bool, brief: bool, **flags: Any
+) -> None:
     """Write the report of a study, or run and export a notebook."""
     from mdrm_nb.report.build import write_report
 
     with plain_errors(study):
         changes, how = options.changes(flags), options.run_options(flags)
         warnings = write_report(
-            study, output, changes, template=template, solutions=solutions, code=not no_input, **how
+            study, output, changes, template=template, solutions=solutions, code=not no_input, brief=brief, **how
         )
     for warning in warnings:
         say(f"Warning: {warning}")
@@ -46,6 +50,7 @@ def report(study: str, output: Path, template: Path | None, solutions: bool, no_
 @_template
 @options.solutions
 @_no_input
+@_brief
 def batch(
     study: str,
     cases: Path,
@@ -54,6 +59,7 @@ def batch(
     template: Path | None,
     solutions: bool,
     no_input: bool,
+    brief: bool,
     **flags: Any,
 ) -> None:
     """Write one report for each row of CASES (.csv, .xlsx or .ods), and a summary that links them.
@@ -64,7 +70,8 @@ def batch(
     from mdrm_nb.report.build import Job
 
     with plain_errors(study):
-        job = Job(study, options.changes(flags), options.run_options(flags), template, solutions, code=not no_input)
+        changes, how = options.changes(flags), options.run_options(flags)
+        job = Job(study, changes, how, template, solutions, code=not no_input, brief=brief)
         faults = write_batch(job, cases, output, f".{kind}", say)
     for fault in faults:
         say(f"Error: {fault}")

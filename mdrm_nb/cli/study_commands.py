@@ -75,7 +75,9 @@ def plan(study: str, output: Path, results: str | None, **flags: Any) -> None:
 @click.argument("first", type=float)
 @click.argument("last", type=float)
 @click.option("--count", type=click.IntRange(2, 1000), default=7, show_default=True, help="How many values to try.")
-@click.option("--target", type=float, help="Find the value at which the reliability index is this.")
+@click.option(
+    "--target", type=float, help="Find the value at which the reliability index is this, and not target_beta."
+)
 @click.option("--response", help="Which response, if several have limits.")
 @click.option("--side", type=click.Choice(["below", "above"]), help="Which limit, if the response has two.")
 @options.method

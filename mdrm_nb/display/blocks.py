@@ -91,6 +91,31 @@ class Notice(Block):
         return for_stdout(f"Warning: {self.text}" if self.warning else self.text)
 
 
+@dataclass(frozen=True, repr=False)
+class Outcome(Block):
+    """Whether a target is `met`, or None if that cannot be told, under a `lead` that says so in a few words."""
+
+    text: str
+    met: bool | None
+    lead: str
+
+    def as_html(self) -> str:
+        colour = {True: "#009e73", False: "#c00000", None: "#666666"}[self.met]
+        return (
+            f'<p class="{NO_MATHS}" style="border:2px solid {colour};background:{colour}1a;padding:.4em .8em;'
+            f'line-height:1.4"><b>{escape(self.lead)}</b> {escape(self.text)}</p>'
+        )
+
+    def as_data(self) -> list[dict[str, Any]]:
+        """A notice, so that a template which knows nothing of outcomes shows all but a met target as a warning."""
+        outcome = {True: "met", False: "missed", None: "open"}[self.met]
+        parts = {"outcome": outcome, "lead": self.lead, "body": self.text}
+        return [{"kind": "notice", "text": f"{self.lead} {self.text}", "warning": not self.met, **parts}]
+
+    def __str__(self) -> str:
+        return for_stdout(f"{self.lead} {self.text}")
+
+
 class Equation(Block):
     """`left` = each of `steps` in turn: the formula, the formula with numbers, the result.
 

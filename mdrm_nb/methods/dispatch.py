@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 from importlib import import_module
 
 from mdrm_nb.errors import InputError, MdrmError, listed
-from mdrm_nb.methods.findings import Findings
+from mdrm_nb.methods.findings import Estimate, Findings
 from mdrm_nb.methods.problem import Problem
 from mdrm_nb.methods.registry import METHODS
 from mdrm_nb.methods.systems import by_planes
 from mdrm_nb.runs.sheets.sheet_solver import SheetSolver
+from mdrm_nb.tails.fractiles import from_curve
 from mdrm_nb.tails.rungs import by_mdrm
 from mdrm_nb.tails.verdict import CHECKED, Probability
 
@@ -38,21 +39,33 @@ def apply_method(name: str, problem: Problem) -> Findings:
     modes = {name: one.failure[0] for name, one in found.estimates.items() if one.failure}
     systems = found.systems or by_planes(problem.systems, modes, {}, problem.inputs.names)
 
-    def advised(entry: Probability) -> Probability:
-        """A method that cannot settle a probability itself leads to the one that can."""
-        if entry.verdict == CHECKED or entry.advice:
-            return entry
-        return replace(entry, judgement=replace(entry.judgement, advice=by_mdrm(len(problem.inputs))))
+    advice = by_mdrm(len(problem.inputs))
 
     return replace(
         found,
-        estimates={key: replace(one, failure=list(map(advised, one.failure))) for key, one in found.estimates.items()},
-        systems={key: replace(one, entry=advised(one.entry)) for key, one in systems.items()},
+        estimates={key: _completed(one, advice) for key, one in found.estimates.items()},
+        systems={
+            key: replace(one, entry=_advised(one.entry, one.system.target_beta, advice)) for key, one in systems.items()
+        },
         notes=[*problem.warnings, *found.notes],
         method=name,
         module=module,
         runs=problem.runner.count,
     )
+
+
+def _advised(entry: Probability, target_beta: float | None, advice: str) -> Probability:
+    """A method that cannot settle a probability itself leads to the one that can."""
+    if entry.verdict != CHECKED and not entry.advice:
+        entry = replace(entry, judgement=replace(entry.judgement, advice=advice))
+    return replace(entry, target_beta=target_beta)
+
+
+def _completed(estimate: Estimate, advice: str) -> Estimate:
+    response = estimate.response
+    failure = [_advised(entry, response.target_beta, advice) for entry in estimate.failure]
+    fractiles = estimate.fractiles or [from_curve(one, estimate.curve, advice) for one in response.fractiles]
+    return replace(estimate, failure=failure, fractiles=fractiles)
 
 
 def apply_several(problem: Problem, known: Mapping[str, Findings]) -> Outcomes:

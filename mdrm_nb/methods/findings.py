@@ -9,6 +9,7 @@ from mdrm_nb.mdrm.curve import Curve
 from mdrm_nb.mdrm.moments import MomentValues
 from mdrm_nb.runs.response import Response
 from mdrm_nb.tails.failure import Assessment
+from mdrm_nb.tails.fractiles import Fractile, warnings_about
 from mdrm_nb.tails.system_estimate import SystemEstimate
 from mdrm_nb.tails.verdict import UNRELIABLE, Probability, Verdict, warnings_for
 
@@ -25,10 +26,12 @@ class Estimate:
     curve: Curve | None
     failure: Sequence[Probability]
     cautions: Sequence[str] = field(default=(), kw_only=True)
+    fractiles: Sequence[Fractile] = field(default=(), kw_only=True)
 
     @property
     def warnings(self) -> list[str]:
-        return [*warnings_for(self.response, self.failure), *self.cautions]
+        doubts = [*warnings_for(self.response, self.failure), *warnings_about(self.response.name, self.fractiles)]
+        return [*doubts, *self.cautions]
 
 
 @dataclass(frozen=True, eq=False)

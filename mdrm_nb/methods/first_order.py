@@ -17,6 +17,7 @@ from mdrm_nb.methods.problem import Problem
 from mdrm_nb.methods.systems import by_planes
 from mdrm_nb.runs.response import Limit, Response
 from mdrm_nb.tails.cloud import index_of
+from mdrm_nb.tails.design_values import DesignValues
 from mdrm_nb.tails.system_surrogate import plane
 from mdrm_nb.tails.verdict import UNCHECKED, UNRELIABLE, Probability, Verdict
 
@@ -38,33 +39,23 @@ class NearestPoint:
     def last(self) -> Iterate:
         return self.descent.iterates[-1]
 
-    @property
-    def point(self) -> dict[str, float]:
-        return dict(zip(self.inputs.names, self.inputs.from_normal(self.last.u).tolist(), strict=True))
-
-    @property
-    def importance(self) -> dict[str, float]:
-        """The squared direction cosines, which sum to 1."""
-        return dict(zip(self.inputs.names, (self.last.alpha**2).tolist(), strict=True))
+    def values(self) -> DesignValues | None:
+        return None if self.descent.fault else DesignValues(self.inputs, self.last.u, self.last.alpha)
 
     def probability(self) -> Probability:
         if self.descent.fault:
             return Probability(self.limit, None, Verdict(UNRELIABLE, self.descent.fault))
         first = float(special.ndtr(-self.last.beta))
-        details: dict[str, Any] = {
-            "design_point": self.point,
-            "importance": self.importance,
-            "iterations": len(self.descent.iterates),
-        }
+        details: dict[str, Any] = {"iterations": len(self.descent.iterates)}
         if self.curvatures is None:
             verdict = Verdict(UNCHECKED, "FORM takes the failure surface to be one plane.")
-            return Probability(self.limit, first, verdict, details)
+            return Probability(self.limit, first, verdict, details, locate=self.values)
         second = design_point.second_order(self.last.beta, self.curvatures)
         details |= {"form": first, "curvatures": self.curvatures.tolist(), **second}
         if second["hohenbichler"] is None:
-            return Probability(self.limit, None, Verdict(UNRELIABLE, TOO_CURVED), details)
+            return Probability(self.limit, None, Verdict(UNRELIABLE, TOO_CURVED), details, locate=self.values)
         verdict = Verdict(UNCHECKED, "SORM takes the failure surface to be one paraboloid.")
-        return Probability(self.limit, second["hohenbichler"], verdict, details)
+        return Probability(self.limit, second["hohenbichler"], verdict, details, locate=self.values)
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,6 +19,7 @@ from mdrm_nb.methods.settings import Settings
 from mdrm_nb.runs.progress import track
 from mdrm_nb.runs.response import Limit
 from mdrm_nb.tails import thresholds
+from mdrm_nb.tails.fractiles import Fractile, limit_at
 from mdrm_nb.tails.system_estimate import SystemEstimate, bounds, held_within
 from mdrm_nb.tails.verdict import CHECKED, UNCHECKED, UNRELIABLE, Probability, Verdict, within_factor
 from mdrm_nb.wording import describe_point
@@ -135,7 +136,26 @@ def _estimate(tally: Tally, settings: Settings, first_failure: str) -> Simulated
     else:
         failure = [_probability(*count, tally.count, samples) for count in counts]
     curve = Empirical(tally.kept)
-    return SimulatedEstimate(response, moments, curve, failure, samples, failed, settings.sampling, cautions=cautions)
+    fractiles = [_fractile(one, curve, failed / samples) for one in response.fractiles]
+    return SimulatedEstimate(
+        response, moments, curve, failure, samples, failed, settings.sampling, cautions=cautions, fractiles=fractiles
+    )
+
+
+def _fractile(probability: float, curve: Empirical, failed_share: float) -> Fractile:
+    """Its interval is that of the trials' ranks, and so needs no density."""
+    kept, rarer = len(curve.ordered), min(probability, 1 - probability)
+    value, hits = float(curve.ppf(probability)), round(rarer * kept)
+    entry = _probability(limit_at(value, probability), hits, 0, kept, round(kept / (1 - failed_share)))
+    if entry.span is None:
+        reason = f"Only {hits:,} of {kept:,} trials lie beyond it."
+        mend = f"Raise method.samples to {trials_needed(max(rarer, 1e-100)):,}."
+        if failed_share > thresholds.MOST_UNDECIDED * rarer:
+            reason, mend = "Trials that gave no number might lie beyond it.", "Mend the model, or truncate the inputs."
+        return Fractile(probability, value, Verdict(UNRELIABLE, reason, mend))
+    reach = max(rarer - entry.span[0], entry.span[1] - rarer)
+    low, high = curve.ppf(np.clip([probability - reach, probability + reach], 0, 1)).tolist()
+    return Fractile(probability, value, Verdict(CHECKED, f"{hits:,} of {kept:,} trials lie beyond it."), (low, high))
 
 
 def _with_collapses(limit: Limit, hits: int, ties: int, collapses: int, total: int) -> Probability:

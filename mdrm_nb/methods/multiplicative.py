@@ -1,7 +1,7 @@
 """M-DRM as a method: every step in turn."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,9 +13,12 @@ from mdrm_nb.methods.findings import Estimate, Findings, NoEstimate, each_estima
 from mdrm_nb.methods.problem import Problem
 from mdrm_nb.methods.settings import Settings
 from mdrm_nb.runs.model import Model
+from mdrm_nb.runs.response import Limit
 from mdrm_nb.runs.runner import Runner
+from mdrm_nb.tails import fractiles
 from mdrm_nb.tails.composite import surrogates_of
 from mdrm_nb.tails.failure import Assessment
+from mdrm_nb.tails.fractiles import Fractile
 from mdrm_nb.tails.ladder import climb
 from mdrm_nb.tails.quadrature_check import quadrature_warnings
 from mdrm_nb.tails.rungs import Rungs
@@ -62,9 +65,18 @@ def apply(problem: Problem) -> GridFindings:
     limits = {one: one.cuts.response.limits for one in grids.values()}
     found, systems, notes = climb(limits, problem.systems, runner, rungs_of(settings))
     estimates = each_estimate(problem.responses(grids), lambda one: _estimate(found[one.name], problem))
+    for name in (name for name, one in estimates.items() if one.response.fractiles):
+        estimates[name] = replace(estimates[name], fractiles=_fractiles(found[name], runner, rungs_of(settings)))
     notes += [*(runner.sheet.warnings if runner.sheet else ()), *_idle_input_warnings(runner.model, all_cuts)]
     credit = f"{_CREDIT} {_SAMPLING.format(settings.seed)}" if settings.confirm else _CREDIT
     return GridFindings("M-DRM", estimates, problem, design, grids, credit=credit, notes=notes, systems=systems)
+
+
+def _fractiles(found: Assessment, runner: Runner, rungs: Rungs) -> list[Fractile]:
+    def climb_at(limits: Sequence[Limit]) -> Assessment:
+        return climb({found.look.surrogates: limits}, (), runner, rungs)[0][found.response.name]
+
+    return fractiles.by_mdrm(found, rungs, climb_at)
 
 
 def rungs_of(settings: Settings) -> Rungs:

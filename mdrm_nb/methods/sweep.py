@@ -27,6 +27,10 @@ class SweepCase:
     def beta(self) -> float | None:
         return None if self.entry is None else self.entry.beta
 
+    @property
+    def is_checked(self) -> bool:
+        return self.entry is not None and self.entry.verdict == CHECKED
+
     def to_dict(self) -> dict[str, Any]:
         found = {key: getattr(self.entry, key, None) for key in ("probability", "beta", "verdict")}
         return {"value": self.value, **found, "runs": self.runs, "remark": self.remark or None}
@@ -82,14 +86,33 @@ def sweep(
     asked = tuple(map(case_at, values))
     if not events:
         raise AnalysisError(f"no value of {key} gave a result. At {values[0]:g}: {asked[0].remark}")
+    if target is None and len(targets := {case.entry.target_beta for case in asked if case.entry}) == 1:
+        target = targets.pop()
     solution = None if target is None else _solve(case_at, asked, target)
     notes = [
         caution if len(at) == len(events) else f"At {key} = {listed(map(number, sorted(at)))}: {caution}"
         for caution, at in cautions.items()
     ]
-    notes += [] if target is None else _several_crossings(key, asked, target)
+    notes += [] if target is None else [*_several_crossings(key, asked, target), *_doubts(key, asked, solution)]
     runs = sum(case.runs for case in cases.values())
     return SweptValues(key, target, runs, events[0], asked, solution, tuple(notes))
+
+
+def _doubts(key: str, cases: tuple[SweepCase, ...], solution: SweepCase | None) -> list[str]:
+    """A value rests on its own probability and on the rows either side of it. That there is none rests on all."""
+    if solution is not None:
+        before = [case for case in cases if case.value <= solution.value][-1]
+        cases = (before, solution, next(case for case in cases if case.value >= solution.value))
+    doubted = {case.value: case for case in cases if not case.is_checked}
+    if not doubted:
+        return []
+    advice = next((case.entry.advice for case in doubted.values() if case.entry), "")
+    answer = (
+        "That no value reaches the target" if solution is None else f"The answer {key} = {number(solution.value, 4)}"
+    )
+    at = listed((number(value, 4) for value in doubted), 6)
+    warning = "It is checked itself." if solution and solution.is_checked else "Do not design with it."
+    return [f"{answer} rests on probabilities that are not checked, at {at}. {warning} {advice}".strip()]
 
 
 def _several_crossings(key: str, cases: tuple[SweepCase, ...], target: float) -> list[str]:

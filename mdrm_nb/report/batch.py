@@ -16,10 +16,10 @@ from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
 from mdrm_nb.display.blocks import Document, Heading, Notice
-from mdrm_nb.display.table import Cell, Table, significant
+from mdrm_nb.display.table import Cell, Shown, Table, significant
 from mdrm_nb.errors import MdrmError, listed
 from mdrm_nb.files import make_folder, write_whole
-from mdrm_nb.report.build import Job, study_warnings
+from mdrm_nb.report.build import Job, study_record, study_warnings
 from mdrm_nb.report.kernels import Kernels, batch_kernels
 from mdrm_nb.runs.options import read_run_options
 
@@ -143,7 +143,7 @@ class _Maker:
                 with suppress(OSError):
                     path.replace(path.with_suffix(f".outdated{path.suffix}"))
         else:
-            record, of_study = _record(notebook), study_warnings(notebook)
+            record, of_study = study_record(notebook), study_warnings(notebook)
             case.results = _headline(record) if record else {}
             case.omissions = [warning for warning in warnings if warning not in of_study]
 
@@ -164,29 +164,34 @@ def _omissions(cases: list[_Case]) -> list[str]:
     return [f"{listed(affected, 3)}: {omission}" for omission, affected in names.items()]
 
 
-def _record(notebook: Any) -> Any:
-    """The results as data, which a study's notebook leaves."""
-    outputs = (output for cell in notebook.cells if "record" in cell.metadata.tags for output in cell.outputs)
-    return next(
-        (output.data["application/json"] for output in outputs if "application/json" in output.get("data", {})), None
-    )
-
-
 def _headline(record: Any) -> dict[str, Cell]:
-    from mdrm_nb.steps.probability import resolved
-
     cells: dict[str, Cell] = {}
+    for name, entry in record["systems"].items():
+        cells |= _failure_cells(f"system {name}", entry)
     for name, answer in record["responses"].items():
         cells |= {f"{name} {key}": significant(answer[key]) for key in ("mean", "std")}
+        for one in answer["fractiles"]:
+            fractile = f"{name} {100 * one['probability']:g}% fractile"
+            cells |= {fractile: significant(one["value"]), f"Verdict, {fractile}": one["verdict"]}
         for side in ("below", "above"):
             for index, entry in enumerate(one for one in answer["failure"] if one["side"] == side):
                 event = f"{name} {side} ({index + 1})" if index else f"{name} {side}"
-                cells |= {
-                    event: significant(entry["limit"]),
-                    f"P({event})": resolved(entry["probability"]),
-                    f"Verdict, {event}": entry["verdict"],
-                }
+                cells |= {event: significant(entry["limit"]), **_failure_cells(event, entry)}
     return cells | {"Warnings": len(record["warnings"])}
+
+
+def _failure_cells(event: str, entry: Any) -> dict[str, Cell]:
+    from mdrm_nb.steps.decision import ANSWERS
+    from mdrm_nb.steps.probability import resolved
+
+    beta, target = entry["beta"], entry["target_beta"]
+    return {
+        f"P({event})": resolved(entry["probability"]),
+        f"β, {event}": None if beta is None else Shown(beta, f"{beta:.3f}"),
+        f"Verdict, {event}": entry["verdict"],
+        f"Target β, {event}": target,
+        f"Target, {event}": None if target is None else ANSWERS[entry["meets_target"]],
+    }
 
 
 def _write_summary(job: Job, cases: list[_Case], sheet: CaseSheet, omissions: list[str], folder: Path) -> None:

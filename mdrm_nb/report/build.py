@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 
 FORMATS = (".html", ".pdf", ".docx", ".ipynb")
 _WORD_FILES = (".docx", ".dotx")
-_STUDY_NOTEBOOK = "report.ipynb"
 
 
 @known_keywords
@@ -35,6 +34,7 @@ def write_report(
     solutions: bool = True,
     progress: bool = True,
     code: bool = True,
+    brief: bool = False,
     store: StorePath = None,
     jobs: int | None = None,
     executor: str | None = None,
@@ -58,6 +58,8 @@ def write_report(
         False hides the progress of the runs.
     code
         False leaves out a notebook's code, as `--no-input` does.
+    brief
+        True gives a study's answer, design values, inputs and model without the working, on at most three pages.
     store, jobs
         As for `Study.analyze`. Not for a notebook, which makes its own runs.
     executor
@@ -82,7 +84,7 @@ def write_report(
     given = {"store": store, "jobs": jobs, "executor": executor}
     run_options = {key: value for key, value in given.items() if value is not None}
     own = None if template is None else Path(template)
-    job = Job(source, parameters or {}, run_options, own, solutions, progress, code=code)
+    job = Job(source, parameters or {}, run_options, own, solutions, progress, code=code, brief=brief)
     job.check_template(output.suffix.lower())
     if own is not None and output.resolve() == own.resolve():
         raise InputError(f"{output}: the report would replace its own template. Choose another name.")
@@ -106,8 +108,11 @@ class Job:
     case: str = ""
     code: bool = True
     kernels: Kernels | None = None
+    brief: bool = False
 
     def __post_init__(self) -> None:
+        if self.brief and self.is_notebook:
+            raise InputError(f"{self.source}: --brief is for a study. To leave out a notebook's code, use --no-input.")
         if self.template is None or os.path.isdir(self.template):
             return
         if self.template.suffix.lower() in _WORD_FILES:
@@ -149,8 +154,9 @@ class Job:
     def notebook_path(self) -> Path:
         if self.is_notebook:
             return Path(str(self.source))
-        is_own = self.template is not None and (self.template / _STUDY_NOTEBOOK).is_file()
-        return (self.template if self.template and is_own else shipped("templates")) / _STUDY_NOTEBOOK
+        name = "brief.ipynb" if self.brief else "report.ipynb"
+        is_own = self.template is not None and (self.template / name).is_file()
+        return (self.template if self.template and is_own else shipped("templates")) / name
 
     def parameter_tests(self, takes_text: Callable[[str], bool]) -> tuple[Callable[[str], bool], Callable[[str], bool]]:
         """Whether a word names a parameter, and whether that parameter is text."""
@@ -229,7 +235,18 @@ def study_warnings(notebook: Any) -> list[str]:
     from mdrm_nb.report import content
 
     items = content.notebook_items(notebook) if content.is_calculation(notebook) else []
-    return [item["text"] for item in items if item["kind"] == "notice" and item["warning"]]
+    shown = [item["text"] for item in items if item["kind"] == "notice" and item["warning"]]
+    # A brief report has some of them only in its table.
+    record = study_record(notebook) if items else None
+    return shown + [warning for warning in (record or {}).get("warnings", ()) if warning not in shown]
+
+
+def study_record(notebook: Any) -> Any:
+    """The results as data, which a study's notebook leaves."""
+    outputs = (output for cell in notebook.cells if "record" in cell.metadata.tags for output in cell.outputs)
+    return next(
+        (output.data["application/json"] for output in outputs if "application/json" in output.get("data", {})), None
+    )
 
 
 def _hand_over(study: Study, folder: Path) -> Path:

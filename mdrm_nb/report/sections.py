@@ -1,9 +1,10 @@
 """The sections of a study's report. The notebook in templates/ shows them in order."""
 
 import datetime
-from dataclasses import asdict
+from collections.abc import Sequence
+from dataclasses import asdict, replace
 
-from mdrm_nb.display.blocks import Document, Heading, Notice
+from mdrm_nb.display.blocks import Block, Document, Heading, Notice
 from mdrm_nb.display.table import Cell, Table
 from mdrm_nb.methods.settings import Settings
 from mdrm_nb.report.front import Facts, SignOff
@@ -16,6 +17,14 @@ from mdrm_nb.version import __version__
 _CHECKED_MEANS = (
     "A probability marked checked agreed with runs of the model near its limit. That does not rule out a failure mode "
     "that no run touched."
+)
+_ARITHMETIC = (
+    "“Checked” is said of the calculation, not of the structure: runs of the model bore the number out, whether it is "
+    "safe or not."
+)
+_NO_TARGET = (
+    "The study sets no target, so this report does not say whether the structure is reliable enough. To have it say "
+    "so, give a limit or a system a target_beta."
 )
 _SCOPE = (
     "Every number here is only as good as the model and the inputs' distributions, whose far tails data rarely confirm."
@@ -38,9 +47,24 @@ def title(study: Study, result: Result, case: str = "") -> Document:
 
 
 def summary(result: Result) -> Document:
-    tables = result.summary()
-    warnings = [*map(Notice, result.warnings)] or [Notice("The analysis raised no warnings.", warning=False)]
-    return Document(Heading("Summary"), *tables[:1], *warnings, *tables[1:])
+    first, *rest = result.summary()
+    warnings = Document(
+        *map(Notice, result.warnings), None if result.warnings else "The calculation raised no warnings."
+    )
+    lead = failure_table(result) if result.entries() else first
+    return Document(Heading("Summary"), *decision(result), lead, *warnings, *rest)
+
+
+def decision(result: Result) -> Sequence[Block | str]:
+    return result.decisions() or ([_NO_TARGET] if result.entries() else [])
+
+
+def failure_table(result: Result) -> Table:
+    """To an engineer, "Verdict: checked" would read as a pass."""
+    table = result.failure_table()
+    return replace(
+        table, columns=["Calculation" if one == "Verdict" else one for one in table.columns], note=_ARITHMETIC
+    )
 
 
 def inputs(study: Study) -> Document:
@@ -56,22 +80,25 @@ def working(result: Result) -> Document:
     return Document(*result.working(), *compared)
 
 
-def closing(study: Study, result: Result) -> Document:
+def settings_text(study: Study) -> str:
     settings, usual = asdict(study.definition.settings), asdict(Settings())
     changed = [
         f"{key} = {', '.join(value) if key == 'compare' else str(value).lower()}"
         for key, value in settings.items()
         if value != usual[key]
     ]
-    rows: list[list[Cell]] = [["Settings", "; ".join(changed) or "the defaults"], ["Study hash (SHA-256)", study.hash]]
-    any_checked = any(entry.verdict == CHECKED for answer in result.values() for entry in answer.failure)
-    return Document(
-        Heading("Scope and sign-off"),
-        f"{_CHECKED_MEANS} {_SCOPE}" if any_checked else _SCOPE,
-        result.credit,
-        Table("Record", ["Item", "Value"], rows),
-        SignOff(),
-    )
+    return "; ".join(changed) or "the defaults"
+
+
+def scope(result: Result) -> str:
+    any_checked = any(entry.verdict == CHECKED for _, entry in result.entries())
+    return f"{_CHECKED_MEANS} {_SCOPE}" if any_checked else _SCOPE
+
+
+def closing(study: Study, result: Result) -> Document:
+    rows: list[list[Cell]] = [["Settings", settings_text(study)], ["Study hash (SHA-256)", study.hash]]
+    record = Table("Record", ["Item", "Value"], rows)
+    return Document(Heading("Scope and sign-off"), scope(result), result.credit, record, SignOff())
 
 
 def terminal_summary(study: Study, result: Result, steps: bool) -> str:
@@ -79,4 +106,5 @@ def terminal_summary(study: Study, result: Result, steps: bool) -> str:
         return str(Document(study, *result.explain(), Heading("Summary"), result))
     compared = result.comparison.tables() if result.comparison else []
     indices = [answer.sensitivity for answer in result.responses.values() if getattr(answer, "sensitivity", None)]
-    return str(Document(Heading(study.title), *result.summary(), *indices, *compared, *map(Notice, result.warnings)))
+    summary = [*result.decisions(), *result.summary()]
+    return str(Document(Heading(study.title), *summary, *indices, *compared, *map(Notice, result.warnings)))

@@ -31,12 +31,15 @@ class Limit:
 
 @dataclass(frozen=True)
 class Response:
+    """An `intermediate` one has no limit, and goes into another's formula."""
+
     name: str
     unit: str = ""
     description: str = ""
     limits: Sequence[Limit] = ()
     target_beta: float | None = None
     fractiles: Sequence[float] = ()
+    intermediate: bool = False
 
     @property
     def heading(self) -> str:

@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from scipy import special
 
+from mdrm_nb.display import figures
 from mdrm_nb.display.blocks import Block, Document
 from mdrm_nb.display.figures import Axes, Picture
 from mdrm_nb.display.step import Step
@@ -18,18 +20,17 @@ from mdrm_nb.mdrm.moments import MomentValues
 from mdrm_nb.methods.findings import Estimate, NoEstimate
 from mdrm_nb.steps.check_runs import CheckRuns
 from mdrm_nb.steps.curves import Distributed, plot_curves
+from mdrm_nb.steps.design_point import DesignPoint
 from mdrm_nb.steps.failure import Failure
+from mdrm_nb.steps.fractiles import fractile_table
 from mdrm_nb.steps.maxent import MaxEnt
 from mdrm_nb.steps.moments import moment_rows
 from mdrm_nb.steps.output_grid import OutputGrid
 from mdrm_nb.steps.probability import probability_table
 from mdrm_nb.steps.sensitivity import Sensitivity
 from mdrm_nb.steps.surrogate import Surrogate
+from mdrm_nb.tails.fractiles import Fractile
 from mdrm_nb.tails.verdict import Probability
-
-if TYPE_CHECKING:
-    from mdrm_nb.steps.methods.first_order import DesignPoint
-
 
 _NO_NUMBERS = dict.fromkeys(("mean", "std", "cov", "skewness", "kurtosis", "form", "entropy", "primary", "total"))
 
@@ -74,6 +75,11 @@ class Answer(Step):
         """One `Probability` for each limit."""
         return self._estimate.failure
 
+    @property
+    def fractiles(self) -> Sequence[Fractile]:
+        """One `Fractile` for each that the study asks for."""
+        return self._estimate.fractiles
+
     def table(self) -> Table:
         """The moments, or for a method that has none the probabilities."""
         if self.moments is None:
@@ -96,6 +102,28 @@ class Answer(Step):
     def working(self) -> Document:
         """Not public. What a report shows. A subclass has either this or `explain` of its own."""
         return Document(*self.explain(), self.table(), *(self._pictures() if self.distribution else ()))
+
+    def section(self, whole: bool) -> Document:
+        """Not public. This response's part of a report."""
+        fractiles = fractile_table([(self._response, one) for one in self.fractiles]) if self.fractiles else None
+        if whole or not self._response.intermediate or self.moments is None:
+            return Document(*self.working(), fractiles)
+        told = (
+            f"{self._response.name} only leads to another response, so its working is left to: mdrm-nb analyze --steps"
+        )
+        return Document(told, self.table(), *self._condensed(), fractiles)
+
+    def _condensed(self) -> list[Block]:
+        return []
+
+    def draw_tail(self, ax: Axes, entry: Probability) -> Axes:
+        """Not public. The tail at one of its limits, with the probability that the target allows."""
+        ax = self._draw(ax, "cdf" if entry.side == "below" else "exceedance")
+        if entry.target_beta is not None:
+            allowed = float(special.ndtr(-entry.target_beta))
+            ax.axhline(allowed, color="black", linewidth=1, linestyle=":", label=f"Target, β = {entry.target_beta:g}")
+            ax.set_ylim(bottom=min(ax.get_ylim()[0], allowed / 3))
+        return figures.legend(ax, loc="center left", bbox_to_anchor=(1, 0.5))
 
     def _pictures(self) -> list[Block]:
         name = self._response.name
@@ -144,9 +172,8 @@ class Answer(Step):
         keys = ("mean", "std", "cov", "skewness", "kurtosis") if self.moments else ()
         moments = {key: getattr(self.moments, key) for key in keys}
         failure = [entry.to_dict() for entry in self.failure]
-        return plain_data(
-            {"unit": self._response.unit or None, **_NO_NUMBERS, **moments, "failure": failure, **self._extras()}
-        )
+        asked = {"failure": failure, "fractiles": [one.to_dict() for one in self.fractiles]}
+        return plain_data({"unit": self._response.unit or None, **_NO_NUMBERS, **moments, **asked, **self._extras()})
 
 
 class NoAnswer(Answer):
@@ -167,6 +194,11 @@ class NoAnswer(Answer):
     def __init__(self, estimate: NoEstimate) -> None:
         super().__init__(estimate)
         self.failure = Failure(estimate.assessment) if estimate.assessment else estimate.failure
+
+    @cached_property
+    def design_points(self) -> Sequence[DesignPoint]:  # type: ignore[override]
+        """One for each limit, where M-DRM explored it."""
+        return self.failure.design_points if isinstance(self.failure, Failure) else []
 
     def working(self) -> Document:
         return Document(

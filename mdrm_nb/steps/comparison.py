@@ -1,6 +1,7 @@
 """Several methods on one study, side by side."""
 
 from functools import partial
+from itertools import cycle
 from typing import Any
 
 from mdrm_nb.display import figures, latex
@@ -8,7 +9,7 @@ from mdrm_nb.display.blocks import Block, Document, Equation, Heading, Notice
 from mdrm_nb.display.figures import Axes, Picture
 from mdrm_nb.display.step import Step
 from mdrm_nb.display.table import Cell, Table, percent, significant
-from mdrm_nb.errors import AnalysisError, check_known
+from mdrm_nb.errors import AnalysisError, check_known, listed
 from mdrm_nb.methods.dispatch import Outcomes
 from mdrm_nb.methods.findings import Estimate, Findings
 from mdrm_nb.steps.curves import plot_curves
@@ -16,6 +17,7 @@ from mdrm_nb.steps.keyed import Keyed
 from mdrm_nb.steps.moments import digits_of
 from mdrm_nb.steps.probability import probability_cells, resolved
 from mdrm_nb.steps.result import Result, present
+from mdrm_nb.steps.side_by_side import design_points_compared, plot_indices
 from mdrm_nb.tails.verdict import CHECKED
 
 
@@ -131,7 +133,21 @@ class Comparison(Step, Keyed[str, Result]):
 
     def tables(self) -> list[Table]:
         """Not public."""
-        return [*(self.table(name) for name in self.leading().estimates), *self._system_tables()]
+        tables = [
+            table for name in self.leading().estimates for table in (self.table(name), *self._design_tables(name))
+        ]
+        return [*tables, *self._system_tables()]
+
+    def _design_tables(self, response: str) -> list[Table]:
+        """Each method's design point, where one besides M-DRM's has been found."""
+        estimates, tables = self._estimates(response), []
+        about = next(iter(estimates.values())).response
+        for index, limit in enumerate(about.limits):
+            entries = {method: one.failure[index] for method, one in estimates.items()}
+            if any(entry.locate for method, entry in entries.items() if method != "mdrm"):
+                found = {method: entry.design for method, entry in entries.items() if entry.design}
+                tables += [design_points_compared(about.event(limit), found)] if found else []
+        return tables
 
     def _system_tables(self) -> list[Table]:
         columns, tables = ["Method", "Runs", "Probability", "Index β", "Verdict"], []
@@ -170,16 +186,32 @@ class Comparison(Step, Keyed[str, Result]):
         """Not public."""
         parts: list[Block | str] = [Heading("Comparison of methods"), *self.explain()]
         for name, first in self.leading().estimates.items():
-            parts.append(self.table(name))
-            if any(estimate.curve for estimate in self._estimates(name).values()):
-                kinds = {"density": "Density", "exceedance": "Exceedance"}
-                if any(limit.sign < 0 for limit in first.response.limits):
-                    kinds["cdf"] = "Lower tail"
-                parts += [
-                    Picture(partial(self.plot, kind=k, response=name), f"{words} of {name} by each method")
-                    for k, words in kinds.items()
-                ]
+            parts += [self.table(name), *self._design_tables(name)]
+            if not first.response.intermediate:
+                parts += self._pictures(name)
         return Document(*parts, *self._system_tables())
+
+    def _pictures(self, name: str) -> list[Block]:
+        """A method with no distribution is a point at each limit, so it shows only in a tail that has one."""
+        estimates = self._estimates(name)
+        response = next(iter(estimates.values())).response
+        lacking = [method for method, one in estimates.items() if not one.curve]
+        sides = {limit.side for limit in response.limits} or {"above"}
+        tails = {"above": ("exceedance", "Exceedance"), "below": ("cdf", "Lower tail")}
+        pictures: list[Block] = []
+        if len(lacking) < len(estimates):
+            pictures += [
+                Picture(partial(self.plot, kind=kind, response=name), f"{words} of {name} by each method")
+                for side, (kind, words) in tails.items()
+                if side in sides
+            ]
+        if len(estimates) - len(lacking) > 1:
+            caption = f"Density of {name} by each method" + (f" but {listed(lacking)}, with none" if lacking else "")
+            pictures.insert(0, Picture(partial(self.plot, kind="density", response=name), caption))
+        if response.limits:
+            draw, height = partial(plot_indices, estimates=estimates), 1.2 + 0.25 * len(estimates)
+            pictures.append(Picture(draw, f"Reliability index of {name} by each method", (6.4, height)))
+        return pictures
 
     def plot(self, ax: Axes | None = None, kind: str = "density", response: str | None = None) -> Axes:
         """Draw each method's distribution. FORM and SORM appear as points in the tails.
@@ -215,11 +247,15 @@ class Comparison(Step, Keyed[str, Result]):
             raise AnalysisError("none of these methods gives a distribution to plot. Add mdrm or monte-carlo.")
         ax = plot_curves(curves, next(iter(estimates.values())).response, kind, ax)
         side = {"cdf": "below", "exceedance": "above"}.get(kind)
-        for marker, method in zip("o^sv", (method for method in estimates if method not in curves), strict=False):
+        for marker, method in zip(
+            cycle("o^svD"), (method for method in estimates if method not in curves), strict=False
+        ):
             if points := [
                 (e.limit, e.probability) for e in estimates[method].failure if e.side == side and e.probability
             ]:
                 ax.plot(*zip(*points, strict=True), marker, color="black", fillstyle="none", label=method)
+                # The first curve set the range, and a point beyond it would vanish.
+                ax.set_ylim(bottom=min(ax.get_ylim()[0], *(chance / 3 for _, chance in points)))
         return figures.legend(ax, loc="center left", bbox_to_anchor=(1, 0.5))
 
 

@@ -170,7 +170,9 @@ def plot_curves(curves: Mapping[str, Any], response: Response, kind: str, ax: Ax
     y = np.linspace(low - 0.02 * (high - low), high + 0.02 * (high - low), 300)
     for index, (label, curve) in enumerate(curves.items()):
         values = {"density": curve.pdf, "cdf": curve.cdf, "exceedance": curve.sf}[kind](y)
-        colour, dashes = figures.COLOURS[index % len(figures.COLOURS)], figures.DASHES[index % 4]
+        # When the colours come round again, the dashes have moved on.
+        turn, place = divmod(index, len(figures.COLOURS))
+        colour, dashes = figures.COLOURS[place], figures.DASHES[(index + turn) % 4]
         shown = np.where(values > 0, values, np.nan) if logarithmic else values
         ax.plot(y, shown, color=colour, linestyle=dashes, label=label)
     for index, limit in enumerate(near):

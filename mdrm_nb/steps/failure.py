@@ -1,11 +1,12 @@
 """The failure-probability step."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 from mdrm_nb import wording
 from mdrm_nb.display import figures, latex
-from mdrm_nb.display.blocks import Block, Document, Equation
+from mdrm_nb.display.blocks import Block, Document, Equation, Heading
 from mdrm_nb.display.figures import Axes
 from mdrm_nb.display.step import Step
 from mdrm_nb.display.table import Table
@@ -13,6 +14,7 @@ from mdrm_nb.errors import AnalysisError
 from mdrm_nb.steps.check_runs import CheckRuns
 from mdrm_nb.steps.confirmation import Confirmation
 from mdrm_nb.steps.curves import plot_curves
+from mdrm_nb.steps.design_point import DesignPoint, design_point_of
 from mdrm_nb.steps.maxent import MaxEnt
 from mdrm_nb.steps.probability import probability_cells, refinement_table, resolved
 from mdrm_nb.steps.surrogate import Surrogate
@@ -69,6 +71,11 @@ class Failure(Step, Sequence[Probability]):
     def __len__(self) -> int:
         return len(self._found.entries)
 
+    @cached_property
+    def design_points(self) -> list[DesignPoint]:
+        """One `DesignPoint` for each limit, from the surrogate."""
+        return [design_point_of(entry, event) for entry, event in zip(self, self._events, strict=True)]
+
     def table(self) -> Table:
         """Each limit's probability, index and verdict, beside the uncorrected surrogate's and MaxEnt's."""
         columns = ["Failure", "Probability", "Index β", "Verdict"]
@@ -94,6 +101,13 @@ class Failure(Step, Sequence[Probability]):
         rounds = [self.refinement_table()] if any(one.refined for one in self._found.samplings) else []
         sampled = [block for one in self.confirmations if one for block in one.working()]
         return [*self.explain(), *rounds, *sampled, self.table()]
+
+    def design_working(self) -> list[Block | str]:
+        """Not public. At the likeliest limit on each side."""
+        likeliest = {entry.side: entry for entry in sorted(self, key=lambda one: one.probability or 0)}
+        points = [design_point_of(entry, self._response.event(entry.criterion)) for entry in likeliest.values()]
+        parts = [block for point in points for block in point.working()]
+        return [Heading("Design values", 3), *parts] if parts else []
 
     def explain(self) -> Document:
         """The working of the first limit that has a reliability index."""

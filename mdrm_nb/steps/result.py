@@ -13,14 +13,19 @@ from mdrm_nb.display.step import Step
 from mdrm_nb.display.table import Cell, Table, significant
 from mdrm_nb.errors import InputError, listed
 from mdrm_nb.methods.findings import Findings, NoEstimate
+from mdrm_nb.runs.response import Response
+from mdrm_nb.runs.system import System
 from mdrm_nb.steps.answer import Answer, NoAnswer, plain_data, without_pictures
+from mdrm_nb.steps.decision import decisions
+from mdrm_nb.steps.design_point import DesignPoint, design_point_of
+from mdrm_nb.steps.fractiles import fractile_table
 from mdrm_nb.steps.input_grid import InputGrid
 from mdrm_nb.steps.keyed import Keyed
 from mdrm_nb.steps.moments import digits_of, moment_rows
 from mdrm_nb.steps.output_grid import OutputGrid
 from mdrm_nb.steps.probability import probability_table
 from mdrm_nb.steps.system import SystemFailure
-from mdrm_nb.tails.verdict import warnings_for
+from mdrm_nb.tails.verdict import Probability, warnings_for
 from mdrm_nb.wording import counted
 
 if TYPE_CHECKING:
@@ -116,36 +121,62 @@ class Result(Step, Keyed[str, Answer]):
 
     def failure_table(self) -> Table:
         """Every limit's probability, reliability index and verdict, with the reason and the advice."""
+        return probability_table(self.entries())
+
+    def entries(self) -> list[tuple[Response | System, Probability]]:
+        """Not public. Every probability with its system or response, the systems first."""
         systems = [(one.system, one.entry) for one in self._findings.systems.values()]
-        return probability_table(
-            [*systems, *((one.response, entry) for one in self._estimates for entry in one.failure)]
-        )
+        return [*systems, *((one.response, entry) for one in self._estimates for entry in one.failure)]
+
+    def decisions(self) -> Sequence[Block]:
+        """Not public. Whether each target is met."""
+        return decisions(self.entries())
+
+    def fractile_tables(self) -> list[Table]:
+        """Not public."""
+        found = [(one.response, fractile) for one in self._estimates for fractile in one.fractiles]
+        return [fractile_table(found)] if found else []
+
+    def design_points(self) -> list[DesignPoint]:
+        """Not public. One for each response or system at its likeliest limit, those with a target first.
+
+        A system that has one stands for its parts.
+        """
+        located = [(owner, entry) for owner, entry in self.entries() if entry.locate is not None]
+        parts = {part.name for owner, _ in located if isinstance(owner, System) for part in owner.parts}
+        located.sort(key=lambda pair: (pair[1].target_beta is None, -(pair[1].probability or 0)))
+        likeliest: dict[str, DesignPoint] = {}
+        for owner, entry in located:
+            if owner.name not in likeliest and (owner.name not in parts or entry.target_beta is not None):
+                likeliest[owner.name] = design_point_of(entry, owner.event(entry.criterion))
+        return list(likeliest.values())
 
     def summary(self) -> list[Block]:
         """Not public. The tables that open a report."""
         failure = [self.failure_table()] if any(one.failure for one in self._estimates) else []
         moments = [self.table()] if any(one.moments for one in self._estimates) else []
         systems = [one.table() for one in self.systems.values()]
-        return [*failure, *systems, *(block for answer in self.values() for block in answer.summary()), *moments]
+        design = [block for point in self.design_points() for block in point.summary()]
+        own = [block for answer in self.values() for block in answer.summary()]
+        return [*failure, *design, *systems, *self.fractile_tables(), *own, *moments]
 
     def _shown(self) -> Block:
-        return Document(
-            *self.summary(), *(self.comparison.tables() if self.comparison else ()), *map(Notice, self.warnings)
-        )
+        compared = self.comparison.tables() if self.comparison else ()
+        return Document(*self.decisions(), *self.summary(), *compared, *map(Notice, self.warnings))
 
     def _opening(self) -> Sequence[Block | str]:
         """What the responses' working has in common."""
         return ()
 
-    def working(self) -> Document:
-        """Not public. The sections of a report, with their headings."""
-        sections = ((Heading(f"Response {name}"), *answer.working()) for name, answer in self.responses.items())
+    def working(self, whole: bool = False) -> Document:
+        """Not public. The sections of a report. An intermediate response gets only a summary, unless it is `whole`."""
+        sections = ((Heading(f"Response {name}"), *answer.section(whole)) for name, answer in self.responses.items())
         systems = ((Heading(f"System {name}"), *one.working()) for name, one in self.systems.items())
         return Document(*self._opening(), *(block for section in (*sections, *systems) for block in section))
 
     def explain(self) -> Document:
         """The whole calculation, step by step."""
-        return without_pictures(self.working())
+        return without_pictures(self.working(whole=True))
 
     def plot(self, ax: Axes | None = None, kind: str | None = None, family: str | None = None) -> Axes:
         """Draw the only response, as its answer's `plot` does.

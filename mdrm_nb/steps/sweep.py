@@ -10,6 +10,7 @@ from mdrm_nb.display.step import Step
 from mdrm_nb.display.table import Cell, Table
 from mdrm_nb.methods.sweep import SweptValues
 from mdrm_nb.steps.probability import probability_cells
+from mdrm_nb.tails.cloud import index_of
 from mdrm_nb.tails.verdict import CHECKED
 
 
@@ -19,7 +20,7 @@ class Sweep(Step):
     Attributes
     ----------
     key, target
-        As they were given.
+        As they were given. With no `target`, it is the study's `target_beta`.
     values, betas : list
         The values in rising order, and the index at each, or None where there is none.
     design_value : float or None
@@ -64,7 +65,7 @@ class Sweep(Step):
     def _shown(self) -> Block:
         return Document(self.table(), self._outcome(), *map(Notice, self.warnings))
 
-    def _outcome(self) -> Notice | None:
+    def _outcome(self) -> Block | str | None:
         if self.target is None:
             return None
         if self._solution is None or self._solution.entry is None:
@@ -73,7 +74,13 @@ class Sweep(Step):
             )
         entry, value = self._solution.entry, wording.number(self._solution.value, 4)
         found = f"β = {self.target:g} is reached at {self.key} = {value}, where it is {entry.verdict}."
-        return Notice(f"{found} {self._solution.remark}".strip(), warning=entry.verdict != CHECKED)
+        if entry.span is None:
+            return Notice(f"{found} {self._solution.remark}".strip())
+        margin = (entry.beta or 0) - index_of(entry.span[1]) + 0.01
+        return (
+            f"{found} For a report to say that the target is met, β must clear it by its own uncertainty: aim at "
+            f"{self.target + margin:.2f}."
+        )
 
     def explain(self) -> Document:
         """The index from the probability, at the design value or else at the first value that has one."""

@@ -10,6 +10,7 @@ from mdrm_nb.display.step import Step
 from mdrm_nb.display.table import Cell, Table, percent
 from mdrm_nb.runs.system import System
 from mdrm_nb.steps.confirmation import Confirmation
+from mdrm_nb.steps.design_point import DesignPoint, design_point_of
 from mdrm_nb.steps.probability import probability_cells, refinement_table, resolved
 from mdrm_nb.tails.system_estimate import SystemEstimate
 
@@ -30,6 +31,10 @@ class SystemFailure(Step):
         since parts can fail together.
     confirmation : Confirmation or None
         The sampling of the model, after `confirm=True`.
+    target_beta : float or None
+        The reliability index that the study asks for.
+    meets_target : bool or None
+        As for a response's limit.
 
     Examples
     --------
@@ -47,9 +52,16 @@ class SystemFailure(Step):
         self._estimate, self._system, entry = estimate, estimate.system, estimate.entry
         self.probability, self.beta, self.verdict = entry.probability, entry.beta, entry.verdict
         self.reason, self.advice = entry.reason, entry.advice
+        self.target_beta, self.meets_target = entry.target_beta, entry.meets_target
         self.bounds, self.shares = tuple(entry.details["bounds"]), dict(estimate.shares)
         confirmed = estimate.sampling and estimate.sampling.confirmed
         self.confirmation = Confirmation(confirmed, self._system.event()) if confirmed else None
+
+    @property
+    def design_point(self) -> DesignPoint | None:
+        """Its likeliest failure by M-DRM's surrogates, or None by another method."""
+        entry = self._estimate.entry
+        return None if entry.locate is None else design_point_of(entry, self._system.event())
 
     def to_dict(self) -> dict[str, Any]:
         """This system's part of the JSON."""

@@ -75,6 +75,12 @@ class Definition:
                     formulas[name] = Formula(texts[name], self._known)
             with located(f"responses.{name}"):
                 self._claim(name)
+        used = {name for formula in formulas.values() for name in formula.names}
+        self.responses |= {
+            name: replace(one, intermediate=True)
+            for name, one in self.responses.items()
+            if name in used and not one.limits
+        }
         self.model = Model(self.inputs.names, constants, derived, formulas, solver, self.labels)
         with located("method"):
             self.settings = Settings().changed(data.get("method", {}))

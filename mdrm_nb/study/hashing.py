@@ -4,6 +4,8 @@ import hashlib
 import json
 from dataclasses import asdict
 
+from mdrm_nb.runs.response import Response
+from mdrm_nb.runs.system import System
 from mdrm_nb.study.definition import Definition
 
 
@@ -22,7 +24,7 @@ def study_hash(definition: Definition) -> str:
         },
         "method": definition.settings.hashed(),
     }
-    judged = {**definition.responses, **definition.systems}
+    judged: dict[str, Response | System] = {**definition.responses, **definition.systems}
     # These enter only where they are used, so that a study without them keeps its hash.
     optional: dict[str, object] = {
         "systems": {name: [one.series, [part.name for part in one.parts]] for name, one in definition.systems.items()},

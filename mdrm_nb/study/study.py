@@ -475,7 +475,8 @@ class Study(View):
         values
             The values to try. They are sorted, and repeats count once.
         target
-            The reliability index to reach. It is sought only between the values given.
+            The reliability index to reach. It is sought only between the values given. None is the study's
+            `target_beta`, if it has one.
         response, side
             The response's name, and "below" or "above", to pick one limit where the study has several.
         results

@@ -18,6 +18,7 @@ from mdrm_nb.tails.events import Event
 from mdrm_nb.tails.ledger import Ledger
 from mdrm_nb.tails.normals import Normals
 from mdrm_nb.tails.outlook import Outlook, outlook
+from mdrm_nb.tails.target import meets
 
 FIRST_STAGE, LEAST_STAGE, _POWER = 40, 10, 15
 Z_95 = float(special.ndtri(0.975))
@@ -139,7 +140,9 @@ class Confirmed:
         return self.interval(self.pooled)[1]
 
 
-def confirm(event: Event, ledger: Ledger, budget: int, normals: Normals) -> Confirmed | None:
+def confirm(
+    event: Event, ledger: Ledger, budget: int, normals: Normals, target_beta: float | None = None
+) -> Confirmed | None:
     """None if no forecast reaches the limit, or while a run sheet lacks the first stage."""
     view, history, runs, found = outlook(event, ledger, normals, _POWER), list[tuple[int, Stage, Pooled]](), 0, None
     while view is not None and view.chances.any() and budget - runs >= LEAST_STAGE:
@@ -157,7 +160,10 @@ def confirm(event: Event, ledger: Ledger, budget: int, normals: Normals) -> Conf
         found, view = Confirmed(tuple(history), view.reversed, borne_out, ledger.collapses, after or view), after
         never = len(history) > 2 and not (event.occurs(ledger, True) != found.reversed).any()
         hopeless = never or (not ledger.collapses and pooled.unfinished > thresholds.MOST_UNDECIDED)
-        if hopeless or (borne_out and pooled.factor < thresholds.NARROW):
+        low, _, high = found.interval(pooled)
+        undecided = target_beta is not None and meets((low, high), target_beta) is None
+        narrow = thresholds.NARROW_AT_A_TARGET if undecided else thresholds.NARROW
+        if hopeless or (borne_out and pooled.factor < narrow):
             break
     return found
 

@@ -100,9 +100,11 @@ class SystemEvidence(Evidence):
     """`doubts` has the verdict's word of each part that matters and is not checked, by name.
 
     `faults` names the parts whose cuts have a fault. `agreement` is that of a parallel system's own check runs.
+    `parts_factor` is how far the doubt about its parts may put it off.
     """
 
     doubts: dict[str, str]
     faults: list[str]
     needs_checks: bool
     agreement: Agreement | None
+    parts_factor: float

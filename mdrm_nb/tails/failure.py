@@ -11,9 +11,13 @@ from mdrm_nb.mdrm.assumed import assume
 from mdrm_nb.mdrm.maxent import MaxEntDensity
 from mdrm_nb.mdrm.moments import moments
 from mdrm_nb.runs.response import Limit, Response
+from mdrm_nb.tails import thresholds
+from mdrm_nb.tails.agreement import agreement
 from mdrm_nb.tails.checks import Checks, run_checks
-from mdrm_nb.tails.cloud import index_of
+from mdrm_nb.tails.cloud import Margin, index_of
 from mdrm_nb.tails.composite import Composite
+from mdrm_nb.tails.design_search import design_values
+from mdrm_nb.tails.design_values import DesignValues
 from mdrm_nb.tails.events import Learner, Passing
 from mdrm_nb.tails.evidence import LimitEvidence, Sampling
 from mdrm_nb.tails.ledger import Ledger
@@ -86,6 +90,23 @@ class FirstLook:
         wary = bool(shape_fault(self.surrogates, self.composite, self.tail(limit)))
         return Prior(index if in_reach else _USUAL_INDEX, wary, in_reach)
 
+    def margin(self, event: Passing, sampling: Sampling, ledger: Ledger) -> Margin:
+        """Positive in failure: the surrogate's where the check runs bore it out closely, and else the kriged one's."""
+        limit, correction = event.limit, self.checks.correction if self.checks else None
+        tail = self.tail(limit)
+        tested = correction is not None and (correction.usable & (correction.plan.tails == tail)).any()
+        missed = tested and correction and agreement(correction, self.score(limit)).seen > thresholds.NARROW
+        if len(ledger.u) and (self.flat or sampling.reached or missed):
+            forecast = event.forecast(ledger)
+            return lambda u: forecast.predict(u)[0]
+        if self.flat:
+            return lambda u: np.full(len(u), limit.sign * (self.surrogates.cuts.h0 - limit.value))
+        return lambda u: limit.sign * (self.predict(u, tail) - limit.value) / self.surrogates.spread
+
+    def design_values(self, event: Passing, sampling: Sampling, ledger: Ledger) -> DesignValues | None:
+        found = design_values(self.margin(event, sampling, ledger), ledger.inputs)
+        return found if found and abs(found.beta) < FARTHEST_INDEX else None
+
     def entry(self, limit: Limit, sampling: Sampling, ledger: Ledger, pinned: bool) -> tuple[Probability, bool]:
         """The probability at a limit, and whether a normal distribution stands in for the surrogate there."""
         cuts, further = self.surrogates.cuts, ledger[self.response.name]
@@ -105,9 +126,8 @@ class FirstLook:
             if stands_in := abs(limit.value - normal.law.loc) < FARTHEST_INDEX * normal.law.scale:
                 probability, verdict = normal.beyond(limit), replace(verdict, reason=f"{verdict.reason} {STAND_IN}")
         plain = None if self.flat else self.surrogates.curve(self.form).beyond(limit)
-        return Probability(
-            limit, probability, verdict, {"surrogate": plain, "maxent": None, **sampling.details}
-        ), stands_in
+        details = {"surrogate": plain, "maxent": None, **sampling.details}
+        return Probability(limit, probability, verdict, details, self.response.target_beta), stands_in
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +140,7 @@ class Assessment:
     samplings: tuple[Sampling, ...]
     stand_ins: frozenset[Limit]
     varies_off_the_grid: bool
+    ledger: Ledger
 
     @property
     def response(self) -> Response:
@@ -131,11 +152,12 @@ def assessed(
 ) -> Assessment:
     has_maxent = not look.flat and look.surrogates.cuts.has_product_form
     maxent, entries, stand_ins = look.surrogates.maxent.best(m) if has_maxent else None, [], set()
-    for limit, sampling in zip(look.response.limits, samplings, strict=True):
+    for limit, event, sampling in zip(look.response.limits, look.events, samplings, strict=True):
         entry, stands_in = look.entry(limit, sampling, ledger, limit in pinned)
-        entries.append(replace(entry, details={**entry.details, "maxent": maxent.beyond(limit) if maxent else None}))
+        details = {**entry.details, "maxent": maxent.beyond(limit) if maxent else None}
+        entries.append(replace(entry, details=details, locate=partial(look.design_values, event, sampling, ledger)))
         if stands_in:
             stand_ins.add(limit)
     cuts = look.surrogates.cuts
     varies = bool((np.abs(ledger[cuts.response.name] - cuts.h0) > cuts.rounding).any())
-    return Assessment(look, maxent, tuple(entries), tuple(samplings), frozenset(stand_ins), varies)
+    return Assessment(look, maxent, tuple(entries), tuple(samplings), frozenset(stand_ins), varies, ledger)

@@ -29,7 +29,9 @@ def climb(
     priors |= {whole.event: whole.prior for whole in wholes}
     awaited = any(look.awaited for look in looks.values()) or any(whole.awaited for whole in wholes)
     checked = len(ledger.u)
-    samplings = _sample(priors, ledger, rungs, awaited)
+    targets: dict[Event, float | None] = {whole.event: whole.system.target_beta for whole in wholes}
+    targets |= {one: look.response.target_beta for look in looks.values() for one in look.events}
+    samplings = _sample(priors, targets, ledger, rungs, awaited)
     found: dict[str, Assessment] = {}
     for name, look in looks.items():
         formula = runner.model.formulas.get(name)
@@ -47,7 +49,9 @@ def climb(
     return found, estimates, [f"{told} The first was at {failures[0]}."]
 
 
-def _sample(priors: Mapping[Event, Prior], ledger: Ledger, rungs: Rungs, awaited: bool) -> dict[Event, Sampling]:
+def _sample(
+    priors: Mapping[Event, Prior], targets: Mapping[Event, float | None], ledger: Ledger, rungs: Rungs, awaited: bool
+) -> dict[Event, Sampling]:
     """On a run sheet, a rung waits until the one below it is filled in."""
     size, sheet = len(ledger.inputs), ledger.runner.sheet
     if not rungs.refine_runs or not priors or awaited:
@@ -56,6 +60,6 @@ def _sample(priors: Mapping[Event, Prior], ledger: Ledger, rungs: Rungs, awaited
     refined, confirmed = refine(priors, ledger, rungs.refine_runs, not rungs.confirm_runs, normals), {}
     for event in priors:
         if rungs.confirm_runs and not (sheet and sheet.waiting):
-            confirmed[event] = confirm(event, ledger, rungs.confirm_runs, normals)
+            confirmed[event] = confirm(event, ledger, rungs.confirm_runs, normals, targets[event])
     waiting = bool(sheet and sheet.waiting)
     return {event: Sampling(rungs, size, refined.get(event), confirmed.get(event), waiting) for event in priors}

@@ -210,6 +210,7 @@ def refinement_settled(known: Evidence) -> Verdict | None:
         CHECKED,
         f"The estimate settled after {refined.rounds[-1].runs} more runs at this limit. The last of them agreed with "
         f"their prediction to within a factor {number(max(refined.rounds[-1].miss or 1, 1.01), 3)} in probability.",
+        factor=thresholds.MOST_MISS,
     )
 
 
@@ -219,7 +220,8 @@ def check_runs_agreed(known: LimitEvidence | SystemEvidence) -> Verdict | None:
     agreed = f"agree with the surrogate to within {_factors(known.agreement)}"
     pinned = isinstance(known, LimitEvidence) and known.pinned
     modes = " Its modes are checked too, and their bounds leave it little room." if pinned else ""
-    return Verdict(CHECKED, f"Runs of the model near this limit {agreed}.{modes}")
+    factor = known.agreement.allowed * (known.parts_factor if isinstance(known, SystemEvidence) else 1)
+    return Verdict(CHECKED, f"Runs of the model near this limit {agreed}.{modes}", factor=factor)
 
 
 def a_part_is_in_doubt(known: SystemEvidence) -> Verdict | None:
@@ -244,7 +246,7 @@ def the_corner_is_untested(known: SystemEvidence) -> Verdict | None:
 
 
 def every_part_is_checked(known: SystemEvidence) -> Verdict | None:
-    return Verdict(CHECKED, "Every part that adds to it is checked.")
+    return Verdict(CHECKED, "Every part that adds to it is checked.", factor=known.parts_factor)
 
 
 # Sampling's verdict rests on its interval and weights alone, whatever the shape of the cuts.

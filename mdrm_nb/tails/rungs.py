@@ -8,6 +8,8 @@ from mdrm_nb.tails.check_plan import PAIRS
 _REFINING_RUNS, _CONFIRMING_RUNS = 50, 90
 # With more inputs than this the forecast is weaker, and sampling takes about that many runs, as for the frames.
 _MANY_INPUTS, _CONFIRMING_MANY = 20, 300
+# And about this many where the interval must clear a target that is close by.
+_DECIDING_RUNS = 300
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,11 @@ def to_refine() -> str:
 def to_confirm(inputs: int, runs: int | None = None) -> str:
     runs = runs or (_CONFIRMING_MANY if inputs > _MANY_INPUTS else _CONFIRMING_RUNS)
     return f"Run again with --confirm (in Python, confirm=True): about {about(runs)} more runs."
+
+
+def to_decide() -> str:
+    """Sampling goes on for longer while its interval holds a target."""
+    return to_confirm(0, _DECIDING_RUNS)
 
 
 def by_mdrm(inputs: int) -> str:

@@ -1,8 +1,9 @@
 """A system's probability by M-DRM, with its verdict, from the runs that its parts share."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from mdrm_nb.runs.system import System
 from mdrm_nb.tails import thresholds
 from mdrm_nb.tails.agreement import Agreement
 from mdrm_nb.tails.cloud import Margin, index_of
+from mdrm_nb.tails.design_search import design_values
+from mdrm_nb.tails.design_values import DesignValues
 from mdrm_nb.tails.events import Event, Joint
 from mdrm_nb.tails.evidence import Sampling, SystemEvidence
 from mdrm_nb.tails.failure import Assessment, FirstLook
@@ -22,6 +25,7 @@ from mdrm_nb.tails.refine import Prior
 from mdrm_nb.tails.rules import judge
 from mdrm_nb.tails.system_estimate import SystemEstimate, bounds, held_within
 from mdrm_nb.tails.system_surrogate import Sampled, sampled, shares_of
+from mdrm_nb.tails.target import span_of
 from mdrm_nb.tails.verdict import CHECKED, UNCHECKED, Probability
 
 _CORNER_RUNS = 4
@@ -75,9 +79,31 @@ class SystemLook:
         probability = None if probability is None else min(max(probability, least), most)
         doubts = {name: one.verdict for name, one in own.items() if _matters(one, system, probability)}
         faults = [name for name, look in self._looks.items() if look.prior(look.response.limits[0]).wary]
-        known = SystemEvidence(probability, sampling, doubts, faults, system.has_parallel, self.agreement)
-        entry = Probability(None, probability, judge(known), sampling.details)
+        factor = _parts_factor(system.series, own.values())
+        known = SystemEvidence(probability, sampling, doubts, faults, system.has_parallel, self.agreement, factor)
+        locate = partial(self._design_values, parts, sampling, ledger)
+        entry = Probability(None, probability, judge(known), sampling.details, system.target_beta, locate)
         return SystemEstimate(system, held_within(entry, least, most), own, shares, sampling)
+
+    def _design_values(
+        self, parts: Mapping[str, Probability], sampling: Sampling, ledger: Ledger
+    ) -> DesignValues | None:
+        margins = {name: look.margin(look.events[0], sampling, ledger) for name, look in self._looks.items()}
+        hints = [found.u for name in margins if (found := parts[name].design)]
+
+        def margin(u: Array) -> Array:
+            return self.system.margin({name: own(u) for name, own in margins.items()})
+
+        return design_values(margin, ledger.inputs, hints) if hints else None
+
+
+def _parts_factor(series: bool, parts: Iterable[Probability]) -> float:
+    """In series the parts' errors add, and in parallel they multiply."""
+    known = [one for one in parts if one.probability]
+    chances = np.array([one.probability for one in known], dtype=float)
+    spans = np.array([one.span or span_of(p, None) for one, p in zip(known, chances, strict=True)]).reshape(-1, 2)
+    factors = np.maximum(spans[:, 1] / chances, chances / np.maximum(spans[:, 0], 1e-300))
+    return float(np.average(factors, weights=chances) if series and known else np.prod(factors))
 
 
 def _event(system: System, looks: Mapping[str, FirstLook]) -> Event:

@@ -49,6 +49,16 @@ UNCHECKED_PART = 100
 # The few check runs where parts in parallel fail together may understate the miss by this factor. By judgement.
 CORNER = 1.5
 
+# However well a few runs agree, a probability is set against a target with at least this factor of doubt. Tuned, so
+# that the range holds the truth in 19 cases of 20 or more.
+LEAST_DOUBT = 1.1
+# Sampling goes on while its interval holds the target, until it is within this factor: 0.01 in β. By judgement.
+NARROW_AT_A_TARGET = 1.05
+# A surrogate's slope may carry a settled probability to a fractile that is within this factor of it. By judgement.
+FRACTILE_REACH = 1.3
+# A second design point is told of if its plane holds this share of the first's probability. By judgement.
+SECOND_DESIGN_POINT = 0.1
+
 # Trials on the limit, or with no number, are the fault of a simulation if they pass this share of its failures. By
 # judgement.
 MOST_UNDECIDED = 0.25

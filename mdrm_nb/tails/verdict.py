@@ -1,8 +1,9 @@
 """A failure probability with its verdict, whichever method gave it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from scipy import special
@@ -10,15 +11,20 @@ from scipy import special
 from mdrm_nb.runs.response import Response
 from mdrm_nb.runs.system import System
 from mdrm_nb.tails import thresholds
+from mdrm_nb.tails.design_values import DesignValues
+from mdrm_nb.tails.target import Span, meets, span_of
 
 CHECKED, UNCHECKED, UNRELIABLE = "checked", "unchecked", "unreliable"
 
 
 @dataclass(frozen=True)
 class Verdict:
+    """`factor` is how far off a `checked` probability may be, where the evidence says so and there is no interval."""
+
     word: str
     reason: str
     advice: str = ""
+    factor: float | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -29,11 +35,13 @@ class Probability:
     ----------
     probability : float or None
         None where the method gives no number, and 0 beyond the range that it can resolve.
+    target_beta : float or None
+        The reliability index that the study asks for.
 
     Notes
     -----
     `checked` does not rule out a failure mode that no run touched, and says nothing of whether the model or the inputs'
-    tails are right. `criterion`, `judgement` and `details` are not public.
+    tails are right. `criterion`, `judgement`, `details` and `locate` are not public.
 
     Examples
     --------
@@ -50,6 +58,8 @@ class Probability:
     probability: float | None
     judgement: Verdict
     details: Mapping[str, Any] = field(default_factory=dict)
+    target_beta: float | None = None
+    locate: Callable[[], DesignValues | None] | None = field(default=None, compare=False)
 
     @property
     def side(self) -> str:
@@ -81,10 +91,38 @@ class Probability:
         """What to do about the verdict, or an empty string."""
         return self.judgement.advice
 
+    @property
+    def span(self) -> Span | None:
+        """Not public. The least and the most that a `checked` probability may be."""
+        if self.verdict != CHECKED or self.probability is None:
+            return None
+        low, high = self.details.get("interval") or span_of(self.probability, self.judgement.factor)
+        return low, high
+
+    @property
+    def meets_target(self) -> bool | None:
+        """Whether β reaches `target_beta`, allowing for its own uncertainty. None if that cannot be told.
+
+        It is None too where there is no target, and wherever the probability is not `checked`.
+        """
+        return meets(self.span, self.target_beta)
+
+    @cached_property
+    def design(self) -> DesignValues | None:
+        """Not public. It is sought only when asked for, since sweeps and sliders have no use for it."""
+        return None if self.locate is None else self.locate()
+
     def to_dict(self) -> dict[str, Any]:
         """The entry under the keys that it has in the JSON, with those that its method adds."""
         keys = ("side", "limit", "probability", "beta", "verdict", "reason")
-        return {**{key: getattr(self, key) for key in keys}, "advice": self.advice or None, **self.details}
+        data = {**{key: getattr(self, key) for key in keys}, "advice": self.advice or None, **self.details}
+        data |= {"target_beta": self.target_beta, "meets_target": self.meets_target}
+        if self.locate is None:
+            return data
+        if self.design is None:
+            return data | dict.fromkeys(("design_point", "importance", "partial_factors"))
+        others = [{"beta": one.beta, **one.to_dict()} for one in self.design.others]
+        return data | self.design.to_dict() | ({"other_design_points": others} if others else {})
 
     def __repr__(self) -> str:
         event = f"{self.side} {self.limit:g}" if self.criterion else "system"

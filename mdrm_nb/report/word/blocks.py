@@ -23,6 +23,9 @@ def block_html(item: Item, manuscript: Manuscript, is_calculation: bool, numbers
             return f"<h{level}>{number}{text}</h{level}>" if level else _styled("Title", text)
         case "text":
             return f'<div data-sticky="yes"><p>{text}</p></div>' if item.get("sticky") else f"<p>{text}</p>"
+        case "notice" if "outcome" in item:
+            style = "Block Text" if item["outcome"] == "met" else "Warning"
+            return _styled(style, f"<b>{escape(item['lead'])}</b> {_lines(item['body'])}")
         case "notice":
             return _styled("Warning", f"<b>Warning.</b> {text}") if item["warning"] else _styled("Block Text", text)
         case "facts":

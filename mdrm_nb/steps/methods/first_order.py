@@ -1,28 +1,28 @@
 """The result of FORM or SORM."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 from scipy import special
 
 from mdrm_nb.arrays import Array
-from mdrm_nb.display import figures, latex
+from mdrm_nb.display import latex
 from mdrm_nb.display.blocks import Block, Document, Equation, Heading
-from mdrm_nb.display.figures import Axes, Picture
-from mdrm_nb.display.step import Step
+from mdrm_nb.display.figures import Axes
 from mdrm_nb.display.table import Cell, Table, significant
-from mdrm_nb.errors import AnalysisError
 from mdrm_nb.methods import design_point
 from mdrm_nb.methods.first_order import TOO_CURVED, FirstOrderEstimate, NearestPoint
 from mdrm_nb.runs.response import Response
 from mdrm_nb.steps.answer import Answer
+from mdrm_nb.steps.design_point import DesignPoint
 from mdrm_nb.steps.probability import resolved
 from mdrm_nb.steps.result import Result
 from mdrm_nb.tails.verdict import mills_slope
-from mdrm_nb.wording import headed, probability
+from mdrm_nb.wording import probability
 
 
-class DesignPoint(Step):
+class FormDesignPoint(DesignPoint):
     """One limit's nearest point of failure in standard normal variables, by FORM or SORM.
 
     Attributes
@@ -53,42 +53,17 @@ class DesignPoint(Step):
     """
 
     def __init__(self, nearest: NearestPoint, response: Response) -> None:
-        self._nearest, self._descent, self._inputs = nearest, nearest.descent, nearest.inputs
-        self.event, self.curvatures = response.event(nearest.limit), nearest.curvatures
-        self.converged = not nearest.descent.fault
-
-    @property
-    def _found(self) -> NearestPoint:
-        if not self.converged:
-            raise AnalysisError(f"{self.event} has no design point. {self._descent.fault}")
-        return self._nearest
+        super().__init__(nearest.values(), response.event(nearest.limit), nearest.descent.fault)
+        self._descent, self.curvatures = nearest.descent, nearest.curvatures
 
     @property
     def beta(self) -> float:
-        """FORM's reliability index: the point's distance from the origin, negative if the origin fails."""
-        return self._found.last.beta
-
-    @property
-    def point(self) -> dict[str, float]:
-        """Each input's value at the design point, in its own unit."""
-        return self._found.point
-
-    @property
-    def importance(self) -> dict[str, float]:
-        """The squared direction cosines, which sum to 1."""
-        return self._found.importance
+        """FORM's reliability index: the tangent plane's distance from the origin, negative if the origin fails."""
+        return self._descent.iterates[-1].beta if self.converged else super().beta
 
     def table(self) -> Table:
         """Each input's value, score, direction and importance; or the search, if it did not converge."""
-        if not self.converged:
-            return self.iteration_table()
-        last = self._found.last
-        rows: list[list[Cell]] = []
-        for (name, one), u, alpha in zip(self._inputs.distributions.items(), last.u, last.alpha, strict=True):
-            value, importance = significant(self.point[name]), significant(self.importance[name], 4)
-            rows.append([headed(name, one.unit), value, round(float(u), 4), round(float(alpha), 4), importance])
-        columns = ["Input", "Value", "Score u", "Direction α", "Importance α²"]
-        return Table(f"Design point of {self.event}", columns, rows)
+        return super().table() if self.converged else self.iteration_table()
 
     def iteration_table(self) -> Table:
         """Each iteration of the search: its distance, margin, slope and index."""
@@ -103,7 +78,7 @@ class DesignPoint(Step):
         """The index and FORM's probability, and for SORM the correction for curvature."""
         if not self.converged:
             return Document(f"{self._descent.fault} There is no result for {self.event}.")
-        last, first = self._found.last, latex.scientific(probability(special.ndtr(-self.beta), 4))
+        last, first = self._descent.iterates[-1], latex.scientific(probability(special.ndtr(-self.beta), 4))
         terms = [
             rf"{latex.factor(round(a, 5))} \times {latex.factor(round(u, 5))}"
             for a, u in zip(last.alpha, last.u, strict=True)
@@ -114,7 +89,8 @@ class DesignPoint(Step):
             Equation(r"\beta", r"\sum_i \alpha_i u_i", latex.series(terms), f"{self.beta:.4f}"),
             Equation("P_1", r"\Phi(-\beta)", rf"\Phi({-self.beta:.4f})", first),
         ]
-        return Document(*parts, *([] if self.curvatures is None else self._second_order(self.curvatures)))
+        second_order = [] if self.curvatures is None else self._second_order(self.curvatures)
+        return Document(*parts, *second_order, *self._factor_working())
 
     def _second_order(self, curvatures: Array) -> list[Block | str]:
         found = design_point.second_order(self.beta, curvatures)
@@ -135,39 +111,13 @@ class DesignPoint(Step):
             Table(f"SORM for {self.event}", ["Formula", "Probability"], rows),
         ]
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the largest importance factors as bars.
-
-        Parameters
-        ----------
-        ax
-            Matplotlib axes to draw on, or None for a new figure.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-            The axes drawn on.
-
-        Examples
-        --------
-        >>> import mdrm_nb as md
-        >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
-        >>> ax = study.analyze("form")["Y"].design_points[0].plot()
-        """
-        names, shares = zip(*sorted(self.importance.items(), key=lambda item: item[1])[-12:], strict=True)
-        ax = figures.axes(ax, f"Importance α² for {self.event}")
-        labels = [figures.literal(name, figures.NAME_WIDTH) for name in names]
-        ax.barh(range(len(names)), shares, 0.6, color=figures.BLUE, tick_label=labels)
-        ax.grid(False, axis="y")
-        return ax
-
 
 class FormAnswer(Answer):
     """One response by FORM or SORM, which give probabilities but no moments or distribution.
 
     Attributes
     ----------
-    design_points : list of DesignPoint
+    design_points : list of FormDesignPoint
         One for each limit.
     failure : sequence of Probability
         One for each limit. They are at best `unchecked`.
@@ -180,17 +130,18 @@ class FormAnswer(Answer):
     0.00135
     """
 
+    design_points: Sequence[FormDesignPoint]
+
     def __init__(self, estimate: FirstOrderEstimate) -> None:
         super().__init__(estimate)
-        self.design_points = [DesignPoint(nearest, estimate.response) for nearest in estimate.nearest]
+        self.design_points = [FormDesignPoint(nearest, estimate.response) for nearest in estimate.nearest]
 
     def working(self) -> Document:
         parts: list[Block | str] = []
         for point in self.design_points:
             parts += [Heading(point.event, 3), point.iteration_table(), *point.explain()]
             if point.converged:
-                height = min(1.0 + 0.25 * len(point.importance), 4.0)
-                parts += [point.table(), Picture(point.plot, f"Importance factors for {point.event}", (6.4, height))]
+                parts += [point.table(), point.picture()]
         return Document(*parts or [f"{self._response.name} has no limit, so this method has nothing to say of it."])
 
     def plot(self, ax: Axes | None = None, kind: str = "density") -> Axes:

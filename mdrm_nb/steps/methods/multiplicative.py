@@ -1,7 +1,7 @@
 """M-DRM's result: every step in turn."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from mdrm_nb.display.blocks import Block, Document, Heading
@@ -11,6 +11,7 @@ from mdrm_nb.errors import listed
 from mdrm_nb.methods.multiplicative import GridFindings, MdrmEstimate
 from mdrm_nb.steps.answer import Answer
 from mdrm_nb.steps.curves import Distributed
+from mdrm_nb.steps.design_point import DesignPoint
 from mdrm_nb.steps.failure import Failure
 from mdrm_nb.steps.input_grid import InputGrid
 from mdrm_nb.steps.moments import Moments
@@ -64,6 +65,14 @@ class MdrmAnswer(Answer):
         by_parts = Distributed(self._look.curve, self._response, "By its parts") if self._look.composite else None
         self.distribution = self.checks.distribution if self.checks else by_parts or self.surrogate
 
+    @cached_property
+    def design_points(self) -> Sequence[DesignPoint]:  # type: ignore[override]
+        """One `DesignPoint` for each limit, from the surrogate."""
+        return self.failure.design_points
+
+    def _condensed(self) -> list[Block]:
+        return [self.sensitivity.table()]
+
     def _extras(self) -> dict[str, Any]:
         fit = self.maxent
         return {
@@ -113,6 +122,7 @@ class MdrmAnswer(Answer):
             Heading("Failure probability" if len(self.failure) else "Tails", 3),
             *self._failure_working(),
             *tails,
+            *self.failure.design_working(),
         )
 
     def _maxent_working(self) -> list[Block | str]:
@@ -191,6 +201,9 @@ class MdrmResult(GridResult):
 
 
 def _leading_inputs(name: str, answer: MdrmAnswer) -> str:
+    if len(answer.failure):
+        # Shares of the variance would be read as shares of the failure, which the design values give.
+        return f"{name} is in the {answer.form} form."
     shares = sorted(answer.sensitivity.primary.items(), key=lambda item: -item[1])[:3]
     leading = listed(f"{input_name} ({share:.0%})" for input_name, share in shares if share >= 0.005)
     return f"{name} is in the {answer.form} form." + (f" Its variance comes most from {leading}." if leading else "")

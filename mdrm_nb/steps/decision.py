@@ -1,0 +1,56 @@
+"""Whether each target is met, in words. Only this is said of the structure, and not of the arithmetic."""
+
+from collections.abc import Sequence
+
+from mdrm_nb.display.blocks import Outcome
+from mdrm_nb.runs.response import Response
+from mdrm_nb.runs.system import System
+from mdrm_nb.tails import thresholds
+from mdrm_nb.tails.cloud import index_of
+from mdrm_nb.tails.rungs import to_decide
+from mdrm_nb.tails.target import meets
+from mdrm_nb.tails.verdict import Probability
+from mdrm_nb.wording import exact
+
+ANSWERS = {True: "met", False: "not met", None: "cannot yet be told"}
+
+
+def decisions(entries: Sequence[tuple[Response | System, Probability]]) -> list[Outcome]:
+    """One for each probability that has a target, the worst news first."""
+    judged = [(owner.event(entry.criterion), entry) for owner, entry in entries if entry.target_beta is not None]
+    judged.sort(key=lambda pair: (False, None, True).index(pair[1].meets_target))
+    return [_decision(event, entry, entry.target_beta or 0) for event, entry in judged]
+
+
+def _decision(event: str, entry: Probability, target: float) -> Outcome:
+    asked, undecided = f"against a target of {exact(target)}", "Cannot yet tell whether the target is met."
+    if entry.span is None:
+        found = "has no reliability index" if entry.beta is None else f"comes to β = {entry.beta:.2f}"
+        advice = entry.advice
+        if entry.probability == 0:
+            advice = f"Set a nearer limit: if that meets the target, so does this. {advice}"
+        text = f"{_sentence(event)} {found}, {asked}, but the calculation is {entry.verdict}. {advice}"
+        return Outcome(text.strip(), None, undecided)
+    most, beta, least = map(index_of, (entry.span[0], entry.probability or 0, entry.span[1]))
+    digits = 3 if min(abs(least - target), abs(most - target)) < 0.01 else 2
+    text = (
+        f"{_sentence(event)} has β = {beta:.{digits}f}, {asked}. Allowing for the calculation's own uncertainty, β "
+        f"lies between {least:.{digits}f} and {most:.{digits}f}."
+    )
+    if entry.meets_target is not None:
+        return Outcome(text, entry.meets_target, "Target met." if entry.meets_target else "Target NOT met.")
+    mend = f"Strengthen the design until β is above {target + beta - least + 0.01:.2f}; sweep finds the size."
+    return Outcome(f"{text} {mend} {_by_more_runs(entry)}", None, undecided)
+
+
+def _sentence(event: str) -> str:
+    return f"The failure {event}" if not event.startswith("system ") else f"The {event}"
+
+
+def _by_more_runs(entry: Probability) -> str:
+    probability, narrowest = entry.probability or 0, thresholds.NARROW_AT_A_TARGET
+    if meets((probability / narrowest, probability * narrowest), entry.target_beta) is None:
+        return "It is so near the target that more runs are unlikely to tell."
+    if entry.details.get("confirm_runs"):
+        return "Or raise method.confirm_runs."
+    return "Or raise method.samples." if entry.details.get("interval") else f"Or narrow that range. {to_decide()}"

@@ -1,0 +1,59 @@
+"""What a design point says of each input, whichever method found it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mdrm_nb.arrays import Array
+from mdrm_nb.inputs.joint import JointInputs
+
+
+@dataclass(frozen=True, eq=False)
+class DesignValues:
+    """`u` is the point in standard normal variables, and `alpha` the unit vector toward failure there.
+
+    `others` are further design points that are nearly as likely.
+    """
+
+    inputs: JointInputs
+    u: Array
+    alpha: Array
+    others: tuple[DesignValues, ...] = ()
+
+    @property
+    def beta(self) -> float:
+        return float(self.alpha @ self.u)
+
+    @property
+    def point(self) -> dict[str, float]:
+        return dict(zip(self.inputs.names, self.inputs.from_normal(self.u).tolist(), strict=True))
+
+    @property
+    def importance(self) -> dict[str, float]:
+        """The squared direction cosines, which sum to 1."""
+        return dict(zip(self.inputs.names, (self.alpha**2).tolist(), strict=True))
+
+    @property
+    def resisting(self) -> set[str]:
+        """The inputs whose low values are the dangerous ones, by their own effect and not by their partners'."""
+        slopes, tied = np.array(self.alpha), self.inputs.correlated
+        if tied:
+            slopes[tied] = np.linalg.solve(self.inputs.mixing, slopes[tied])
+        return {name for name, slope in zip(self.inputs.names, slopes, strict=True) if slope < -1e-9}
+
+    @property
+    def partial_factors(self) -> dict[str, float | None]:
+        """For each input with a characteristic value. None where that and the design value differ in sign."""
+        factors, resisting = dict[str, float | None](), self.resisting
+        for name, design in self.point.items():
+            if (characteristic := self.inputs.distributions[name].characteristic) is None:
+                continue
+            above, below = (characteristic, design) if name in resisting else (design, characteristic)
+            factors[name] = above / below if above * below > 0 else None
+        return factors
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"design_point": self.point, "importance": self.importance, "partial_factors": self.partial_factors}
