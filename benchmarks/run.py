@@ -11,6 +11,7 @@ PARTS = (
     "random_tails",
     "confirmed",
     "ladder",
+    "decisions",
     "indices",
     "scaling",
     "simulation",

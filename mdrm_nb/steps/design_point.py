@@ -123,7 +123,10 @@ class DesignPoint(Step):
     def _note(self) -> str:
         inputs = self._found.inputs
         tied = "A correlated input's importance includes its pull on its partners." if inputs.correlated else ""
-        return " ".join(filter(None, [self._doubt, _FACTORS if self.partial_factors else "", tied]))
+        factors = _FACTORS if self.partial_factors else ""
+        if any(factor is not None and round(factor, 2) < 1 for factor in self.partial_factors.values()):
+            factors += " Under 1, the characteristic value is already worse than the design value."
+        return " ".join(filter(None, [self._doubt, factors, tied]))
 
     def _several(self) -> str | None:
         if not self.others:
