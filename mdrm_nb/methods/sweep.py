@@ -10,7 +10,7 @@ from scipy import optimize, special
 from mdrm_nb.errors import AnalysisError, InputError, check_known, listed, located, quoted
 from mdrm_nb.inputs.values import real
 from mdrm_nb.methods.findings import Findings
-from mdrm_nb.tails.verdict import CHECKED, Probability
+from mdrm_nb.tails.verdict import CHECKED, UNRELIABLE, Probability
 from mdrm_nb.wording import number
 
 _ON_TARGET = 0.02
@@ -104,6 +104,9 @@ def _doubts(key: str, cases: tuple[SweepCase, ...], solution: SweepCase | None) 
         before = [case for case in cases if case.value <= solution.value][-1]
         cases = (before, solution, next(case for case in cases if case.value >= solution.value))
     doubted = {case.value: case for case in cases if not case.is_checked}
+    if solution is not None and solution.is_checked:
+        # Its neighbours then only led the way to it, and an `unchecked` one is merely far from failure.
+        doubted = {value: case for value, case in doubted.items() if case.entry and case.entry.verdict == UNRELIABLE}
     if not doubted:
         return []
     advice = next((case.entry.advice for case in doubted.values() if case.entry), "")

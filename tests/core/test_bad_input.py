@@ -80,7 +80,7 @@ def test_greek_names_and_spelled_families_need_no_care(tmp_path):
         ("method.point", "Did you mean 'points'"),
         ("constants.kk", "Did you mean 'k'"),
         ("input.fc.mean", "Did you mean 'inputs'"),
-        ("constants.k.x", "Shorten the key"),
+        ("constants.k.value.x", "Shorten the key"),
     ],
 )
 def test_a_misspelt_parameter(key, message):
