@@ -27,6 +27,7 @@ if TYPE_CHECKING:
         Uniform,
         Weibull,
     )
+    from mdrm_nb.steps.random_field import RandomField
     from mdrm_nb.study.study import Study
 
 __all__ = [
@@ -41,6 +42,7 @@ __all__ = [
     "InputError",
     "Lognormal",
     "Normal",
+    "RandomField",
     "Study",
     "Triangular",
     "Uniform",
@@ -56,6 +58,7 @@ _HOMES = {
     "load": "examples.catalog",
     "write_report": "report.build",
     "Study": "study.study",
+    "RandomField": "steps.random_field",
 }
 
 

@@ -128,7 +128,9 @@ def read_field(law: Law, domain: object, correlation_length: object, modes: obje
     """`law` is that of the value at any one point."""
     lognormal = law.name == "lognorm" and law.loc == 0
     if type(law) is not Law or not (lognormal or law.name == "norm"):
-        raise InputError("distribution: a field is normal or lognormal, with no truncation. Choose one of those.")
+        raise InputError(
+            "a field is normal or lognormal, with no truncation, shift, data or maximum. Give one of those."
+        )
     ends = _read_domain(domain)
     lengths = _read_lengths(correlation_length, len(ends))
     spans = tuple((upper - lower) / length for (lower, upper), length in zip(ends, lengths, strict=True))

@@ -7,6 +7,7 @@ import numpy as np
 
 from mdrm_nb.arrays import Array
 from mdrm_nb.inputs import nataf
+from mdrm_nb.inputs.groups import Groups
 from mdrm_nb.inputs.law import Law
 from mdrm_nb.inputs.marginal import Marginal
 from mdrm_nb.inputs.nataf import Correlation
@@ -15,10 +16,18 @@ from mdrm_nb.inputs.nataf import Correlation
 class JointInputs:
     """Named distributions, tied by the Nataf model where they are correlated.
 
-    Points are arrays with a row for each point and a column for each input.
+    Points are arrays with a row for each point and a column for each input. `fields` names the inputs that are the
+    modes of each random field. `groups` are empty, or hold every input once.
     """
 
-    def __init__(self, distributions: Mapping[str, Marginal], correlations: Sequence[Correlation] = ()) -> None:
+    def __init__(
+        self,
+        distributions: Mapping[str, Marginal],
+        correlations: Sequence[Correlation] = (),
+        fields: Groups | None = None,
+        groups: Groups | None = None,
+    ) -> None:
+        self.fields, self.groups = fields or {}, groups or {}
         self.distributions = dict(distributions)
         self.names = tuple(distributions)
         self.laws = tuple(distribution.law for distribution in distributions.values())

@@ -93,6 +93,10 @@ def _idle_input_warnings(model: Model, all_cuts: Mapping[str, Cuts]) -> list[str
         return []
     unused, changed = model.unused_inputs(), np.any([cuts.changes for cuts in all_cuts.values()], axis=(0, 2))
     idle = [name for name, mattered in zip(model.inputs, changed, strict=True) if not mattered and name not in unused]
+    # A symmetric model rightly ignores a field's odd modes.
+    for modes in next(iter(all_cuts.values())).design.inputs.fields.values():
+        if not set(modes) <= set(idle):
+            idle = [name for name in idle if name not in modes]
     if not idle:
         return []
     return [f"No result on the grid changed with {listed(idle, 8)}. If one should, check that the model reads it."]

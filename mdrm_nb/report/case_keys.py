@@ -17,7 +17,7 @@ from mdrm_nb.study.definition import SECTIONS, TEXTS
 from mdrm_nb.study.reader import read_file
 
 # The sections in which users choose the names.
-_NAMED = ("inputs", "constants", "derived", "responses")
+_NAMED = ("inputs", "fields", "constants", "derived", "responses")
 _IN_OWN_UNIT = re.compile(
     r"mean|std|characteristic|shift|value|mode|location|scale|lower|upper|(?:truncate|fails)_(?:below|above)"
 )

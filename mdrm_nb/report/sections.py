@@ -68,7 +68,8 @@ def failure_table(result: Result) -> Table:
 
 
 def inputs(study: Study) -> Document:
-    return Document(Heading("Inputs"), study.variables(), *study.variables().working())
+    fields = [block for name, field in study.fields.items() for block in field.working(name)]
+    return Document(Heading("Inputs"), study.variables(), *study.variables().working(), *fields)
 
 
 def model(study: Study) -> Document:
@@ -105,6 +106,6 @@ def terminal_summary(study: Study, result: Result, steps: bool) -> str:
     if steps:
         return str(Document(study, *result.explain(), Heading("Summary"), result))
     compared = result.comparison.tables() if result.comparison else []
-    indices = [answer.sensitivity for answer in result.responses.values() if getattr(answer, "sensitivity", None)]
+    indices = [one.sensitivity.overview() for one in result.responses.values() if getattr(one, "sensitivity", None)]
     summary = [*result.decisions(), *result.summary()]
     return str(Document(Heading(study.title), *summary, *indices, *compared, *map(Notice, result.warnings)))

@@ -15,6 +15,8 @@ from mdrm_nb.runs.solver import Solver
 class Label:
     unit: str = ""
     description: str = ""
+    # Whether the package wrote the quantity's formula, as for a field's named point.
+    generated: bool = field(default=False, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,10 @@ class Model:
     def label(self, name: str) -> Label:
         """Of a constant or a derived quantity."""
         return self.labels.get(name, Label())
+
+    def written(self) -> dict[str, Formula]:
+        """The derived quantities whose formulas are the user's, and so worth showing."""
+        return {name: formula for name, formula in self.derived.items() if not self.label(name).generated}
 
     def quantities(self, points: Array) -> dict[str, Any]:
         """The inputs and derived quantities as columns, and the constants."""

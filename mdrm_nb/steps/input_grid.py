@@ -169,11 +169,11 @@ class InputGrid(Step):
             f"more trial is the cut point itself. The r trials that repeat it need no run of their own:",
             Equation("N", "n L + 1 - r", rf"{n} \times {points} + 1 - {shared}", str(design.run_count)),
         ]
-        if self._model.derived:
+        if written := self._model.written():
             first = design.run_points(int(design.runs[0, 0]), int(design.runs[0, 0]) + 1)
             values = {name: float(np.ravel(value)[0]) for name, value in self._model.quantities(first).items()}
             parts.append("The derived quantities follow from each trial's inputs. In trial 1:")
-            for name, formula in list(self._model.derived.items())[:MOST_EXPLAINED]:
+            for name, formula in list(written.items())[:MOST_EXPLAINED]:
                 symbols, numbers = typeset(formula.tree), typeset(formula.tree, values)
                 value, unit = latex.num(values[name]), self._model.label(name).unit
                 parts.append(Equation(latex.symbol(name), symbols, numbers, value, unit=unit))

@@ -1,17 +1,22 @@
-"""The sensitivity step."""
+"""The sensitivity step, by input and by group of inputs."""
 
-from collections.abc import Mapping
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
 from types import MappingProxyType
+from typing import Any, ClassVar
 
 import numpy as np
 
 from mdrm_nb.display import figures, latex
 from mdrm_nb.display.blocks import Document, Equation
-from mdrm_nb.display.figures import Axes
+from mdrm_nb.display.figures import Axes, Picture
 from mdrm_nb.display.step import Step
 from mdrm_nb.display.table import Cell, Shown, Table
+from mdrm_nb.errors import InputError, listed
+from mdrm_nb.inputs.groups import Groups, read_groups
 from mdrm_nb.mdrm.cuts import Cuts
-from mdrm_nb.mdrm.sensitivity import indices
+from mdrm_nb.mdrm.sensitivity import Indices, grouped, indices
 from mdrm_nb.wording import number
 
 _MOST_BARS = 15
@@ -22,7 +27,90 @@ _CORRELATED = (
 )
 
 
-class Sensitivity(Step):
+class Shares(Step):
+    """Not public. The indices of some named things: inputs, or groups of them."""
+
+    _noun: ClassVar[str]
+
+    def __init__(self, cuts: Cuts, form: str, names: Sequence[str], found: Indices) -> None:
+        self.form, self._cuts, self._names, self._found = form, cuts, tuple(names), found
+        self._ranking: list[int] = np.argsort(-found.primary, kind="stable").tolist()
+
+    @property
+    def primary(self) -> Mapping[str, float]:
+        """By name, the share of the variance that it causes alone."""
+        return MappingProxyType(dict(zip(self._names, self._found.primary.tolist(), strict=True)))
+
+    @property
+    def total(self) -> Mapping[str, float]:
+        """By name, its share with its interactions. In the sum form it equals the primary index."""
+        return MappingProxyType(dict(zip(self._names, self._found.total.tolist(), strict=True)))
+
+    def _table(self, subject: str, order: Sequence[int], notes: list[str], more: Mapping[str, Sequence[Cell]]) -> Table:
+        """`more` holds further columns by heading."""
+        primary, total = self._found.primary, self._found.total
+        rows: list[list[Cell]] = []
+        for i in order:
+            shares = map(_index, (primary[i], total[i], total[i] - primary[i]))
+            rows.append([self._names[i], *shares, *(column[i] for column in more.values())])
+        rows.append(["Sum", _index(primary.sum()), _index(total.sum()), None, *(None for _ in more)])
+        if self.form == "sum":
+            notes = ["The sum form has no interactions, so the two indices are equal.", *notes]
+        columns = [self._noun, "Primary index", "Total index", "Total − primary", *more]
+        return Table(f"Sensitivity of {subject}, {self.form} form", columns, rows, note=" ".join(notes))
+
+    def _ratios(self, own: str, every: str) -> list[Equation]:
+        """From the variances to the leading indices. `own` is their subscript, and `every` a sum's or product's."""
+        top, found = self._ranking[0], self._found
+        variance, primary = latex.num(found.variances[top]), latex.num(found.primary[top], 5)
+        variances = [latex.num(one) for one in found.variances]
+        if self.form == "sum":
+            share = rf"\frac{{{variance}}}{{{latex.series(variances, most=4)}}}"
+            return [Equation(f"S_{own}", rf"\frac{{V_{own}}}{{\sum_k V_k}}", share, primary)]
+        whole, total = latex.num(np.expm1(np.log1p(found.variances).sum())), latex.num(found.total[top], 5)
+        product = latex.series([f"(1 + {one})" for one in variances], r"\times", 4)
+        ratio = rf"\frac{{1 + {whole}}}{{1 + {variance}}}"
+        return [
+            Equation("v", rf"\prod_{every} (1 + v_k) - 1", f"{product} - 1", whole),
+            Equation(f"S_{own}", rf"\frac{{v_{own}}}{{v}}", rf"\frac{{{variance}}}{{{whole}}}", primary),
+            Equation(f"S_{{T{own}}}", rf"S_{own} \frac{{1 + v}}{{1 + v_{own}}}", rf"{primary} \times {ratio}", total),
+        ]
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw both indices as bars, for those that matter most.
+
+        Parameters
+        ----------
+        ax
+            Matplotlib axes to draw on, or None for a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> study = md.Study({"a": md.Lognormal(2, cov=0.1), "b": md.Lognormal(3, cov=0.2)}, "a * b")
+        >>> ax = study.input_grid().evaluate().sensitivity().plot()
+        """
+        shown, names = self._ranking[:_MOST_BARS][::-1], self._names
+        part = f" (the largest {len(shown)} of {len(names)})" if len(shown) < len(names) else ""
+        ax = figures.axes(ax, f"Share of the variance of {self._cuts.response.name}{part}")
+        places = np.arange(len(shown))
+        ax.barh(places + 0.19, self._found.primary[shown], 0.38, color=figures.BLUE, label="Primary")
+        ax.barh(places - 0.19, self._found.total[shown], 0.38, color=figures.ORANGE, label="Total")
+        ax.set_yticks(places, [figures.literal(names[index], figures.NAME_WIDTH) for index in shown])
+        ax.grid(False, axis="y")
+        return figures.legend(ax, loc="lower right")
+
+    def _working(self, caption: str) -> Document:
+        size = (6.4, min(1.2 + 0.3 * len(self._names), 4.6))
+        return Document(*self.explain(), self.table(), Picture(self.plot, caption, size))
+
+
+class Sensitivity(Shares):
     """Each input's share of the variance, from `out.sensitivity()`.
 
     Attributes
@@ -45,89 +133,154 @@ class Sensitivity(Step):
     >>> table, working = indices.table(), indices.explain()
     """
 
+    _noun = "Input"
+
     def __init__(self, cuts: Cuts, form: str) -> None:
-        self.form, self._cuts, found = form, cuts, indices(cuts, form)
-        self._variances, self._primary, self._total = found.variances, found.primary, found.total
-        self._ranking: list[int] = np.argsort(-found.primary, kind="stable").tolist()
+        super().__init__(cuts, form, cuts.names, indices(cuts, form))
 
-    @property
-    def primary(self) -> Mapping[str, float]:
-        """By input, the share of the variance that it causes alone."""
-        return MappingProxyType(dict(zip(self._cuts.names, self._primary.tolist(), strict=True)))
-
-    @property
-    def total(self) -> Mapping[str, float]:
-        """By input, its share with its interactions. In the sum form it equals the primary index."""
-        return MappingProxyType(dict(zip(self._cuts.names, self._total.tolist(), strict=True)))
-
-    def table(self) -> Table:
-        """Each input's primary and total index, and their difference."""
-        names = self._cuts.names
-        order = self._ranking if len(names) > _MOST_BARS else range(len(names))
-        rows: list[list[Cell]] = [
-            [names[i], _index(self._primary[i]), _index(self._total[i]), _index(self._total[i] - self._primary[i])]
-            for i in order
-        ]
-        rows.append(["Sum", _index(self._primary.sum()), _index(self._total.sum()), None])
-        notes = ["The sum form has no interactions, so the two indices are equal."] if self.form == "sum" else []
-        if self._cuts.design.inputs.correlated:
-            notes.append(_CORRELATED)
-        title = f"Sensitivity of {self._cuts.response.name}, {self.form} form"
-        return Table(title, ["Input", "Primary index", "Total index", "Total − primary"], rows, note=" ".join(notes))
-
-    def explain(self) -> Document:
-        """The indices of the input that matters most."""
-        cuts, top = self._cuts, self._ranking[0]
-        own, primary = latex.num(self._variances[top]), latex.num(self._primary[top], 5)
-        theta, rho = latex.num(cuts.theta[top], 9), latex.factor(cuts.rho[top], 9)
-        opening = f"The indices need no new run. For {cuts.names[top]}, the input that matters most:"
-        variances = [latex.num(variance) for variance in self._variances]
-        if self.form == "sum":
-            share = rf"\frac{{{own}}}{{{latex.series(variances, most=4)}}}"
-            return Document(
-                opening,
-                Equation("V_i", r"\theta_i - \rho_i^2", f"{theta} - {{{rho}}}^2", own),
-                Equation("S_i", r"\frac{V_i}{\sum_k V_k}", share, primary),
-            )
-        whole, total = latex.num(np.expm1(np.log1p(self._variances).sum())), latex.num(self._total[top], 5)
-        product = latex.series([f"(1 + {variance})" for variance in variances], r"\times", 4)
-        ratio = rf"\frac{{1 + {whole}}}{{1 + {own}}}"
-        return Document(
-            opening,
-            Equation("v_i", r"\frac{\theta_i}{\rho_i^2} - 1", rf"\frac{{{theta}}}{{{{{rho}}}^2}} - 1", own),
-            Equation("v", r"\prod_{k=1}^{n} (1 + v_k) - 1", f"{product} - 1", whole),
-            Equation("S_i", r"\frac{v_i}{v}", rf"\frac{{{own}}}{{{whole}}}", primary),
-            Equation("S_{Ti}", r"S_i \frac{1 + v}{1 + v_i}", rf"{primary} \times {ratio}", total),
-        )
-
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw both indices as bars, for the inputs that matter most.
+    def by_group(self, groups: Mapping[str, str | Sequence[str]] | None = None) -> GroupSensitivity:
+        """Find the indices of groups of inputs, with no new run.
 
         Parameters
         ----------
-        ax
-            Matplotlib axes to draw on, or None for a new figure.
+        groups
+            Each group's name and its inputs, like `{"Section": ["b", "h"], "Steel": ["fy*"]}`, where * stands for any
+            characters. None is the study's own groups. Of the inputs in no group, a random field's modes go together
+            and any other stands alone.
 
         Returns
         -------
-        matplotlib.axes.Axes
-            The axes drawn on.
+        GroupSensitivity
+            With `primary` and `total` by group.
 
         Examples
         --------
         >>> import mdrm_nb as md
-        >>> study = md.Study({"a": md.Lognormal(2, cov=0.1), "b": md.Lognormal(3, cov=0.2)}, "a * b")
-        >>> ax = study.input_grid().evaluate().sensitivity().plot()
+        >>> study = md.Study({name: md.Lognormal(1, cov=0.5) for name in "abc"}, "a * b * c")
+        >>> indices = study.input_grid(points=9).evaluate().sensitivity().by_group({"Pair": ["a", "b"]})
+        >>> round(indices.primary["Pair"], 3), round(indices.primary["c"], 3)  # 1.25² - 1 and 0.25, over 1.25³ - 1
+        (0.59, 0.262)
         """
-        shown, names = self._ranking[:_MOST_BARS][::-1], self._cuts.names
-        part = f" (the largest {len(shown)} of {len(names)})" if len(shown) < len(names) else ""
-        ax = figures.axes(ax, f"Share of the variance of {self._cuts.response.name}{part}")
-        places = np.arange(len(shown))
-        ax.barh(places + 0.19, self._primary[shown], 0.38, color=figures.BLUE, label="Primary")
-        ax.barh(places - 0.19, self._total[shown], 0.38, color=figures.ORANGE, label="Total")
-        ax.set_yticks(places, [figures.literal(names[index], figures.NAME_WIDTH) for index in shown])
-        ax.grid(False, axis="y")
-        return figures.legend(ax, loc="lower right")
+        inputs = self._cuts.design.inputs
+        chosen = inputs.groups if groups is None else read_groups(groups, inputs.names, inputs.fields)
+        if not chosen:
+            raise InputError('the study has no groups. Give some, like by_group({"Section": ["b", "h"]}).')
+        return GroupSensitivity(self._cuts, self.form, self._found, chosen)
+
+    def overview(self) -> Shares:
+        """Not public. By group where the study has several; one alone would only say that it has all the variance."""
+        return self.by_group() if len(self._cuts.design.inputs.groups) > 1 else self
+
+    def groups_data(self) -> dict[str, Any]:
+        """Not public. For the JSON."""
+        if not self._cuts.design.inputs.groups:
+            return {}
+        found = self.by_group()
+        primary, total = found.primary, found.total
+        return {
+            name: {"inputs": list(members), "primary": primary[name], "total": total[name]}
+            for name, members in found.members.items()
+        }
+
+    def working(self) -> Document:
+        """Not public."""
+        overview = self.overview()
+        by_group = overview.working() if isinstance(overview, GroupSensitivity) else Document()
+        return Document(*self._working(f"Sensitivity indices of {self._cuts.response.name}"), *by_group)
+
+    def table(self) -> Table:
+        """Each input's primary and total index, and their difference."""
+        order = self._ranking if len(self._names) > _MOST_BARS else range(len(self._names))
+        notes = [_CORRELATED] if self._cuts.design.inputs.correlated else []
+        return self._table(self._cuts.response.name, order, notes, {})
+
+    def explain(self) -> Document:
+        """The indices of the input that matters most."""
+        cuts, top = self._cuts, self._ranking[0]
+        own = latex.num(self._found.variances[top])
+        theta, rho = latex.num(cuts.theta[top], 9), latex.factor(cuts.rho[top], 9)
+        if self.form == "sum":
+            variance = Equation("V_i", r"\theta_i - \rho_i^2", f"{theta} - {{{rho}}}^2", own)
+        else:
+            variance = Equation("v_i", r"\frac{\theta_i}{\rho_i^2} - 1", rf"\frac{{{theta}}}{{{{{rho}}}^2}} - 1", own)
+        opening = f"The indices need no new run. For {cuts.names[top]}, the input that matters most:"
+        return Document(opening, variance, *self._ratios("i", "{k=1}^{n}"))
+
+
+class GroupSensitivity(Shares):
+    """The share of the variance that is due to each group of inputs, from `sensitivity.by_group()`.
+
+    Attributes
+    ----------
+    form : str
+        "product" or "sum".
+
+    Notes
+    -----
+    A group's primary index is the share of the variance that would go, on average, if all its inputs became known. It
+    includes their interactions with each other. The total index is the share that would stay if all other inputs became
+    known. Both meanings hold for correlated inputs too, provided that none is correlated with one outside its group.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"R": md.Normal(25, 2), "G": md.Normal(5, 1), "Q": md.Normal(5, 2)}, "R - G - Q")
+    >>> indices = study.input_grid().evaluate().sensitivity("sum").by_group({"Loads": ["G", "Q"]})
+    >>> round(indices.primary["Loads"], 3), indices.members["Loads"]  # (1 + 4) / 9
+    (0.556, ('G', 'Q'))
+    >>> table, working = indices.table(), indices.explain()
+    """
+
+    _noun = "Group"
+
+    def __init__(self, cuts: Cuts, form: str, single: Indices, groups: Groups) -> None:
+        place = {name: index for index, name in enumerate(cuts.names)}
+        self._groups, self._single = groups, single
+        self._places = [[place[name] for name in members] for members in groups.values()]
+        super().__init__(cuts, form, list(groups), grouped(single, form, self._places))
+
+    @property
+    def members(self) -> Groups:
+        """By group, the names of its inputs."""
+        return MappingProxyType(self._groups)
+
+    def working(self) -> Document:
+        """Not public."""
+        return self._working(f"Sensitivity indices of {self._cuts.response.name}, by group of inputs")
+
+    def table(self) -> Table:
+        """Each group's primary and total index, their difference and its inputs, from the largest down."""
+        inputs = [listed(members, 3) for members in self._groups.values()]
+        return self._table(f"{self._cuts.response.name} by group", self._ranking, self._notes(), {"Inputs": inputs})
+
+    def _notes(self) -> list[str]:
+        owner = {name: title for title, members in self._groups.items() for name in members}
+        pairs = [{owner[name] for name in pair.between} for pair in self._cuts.design.inputs.correlations]
+        if tied := sorted({title for pair in pairs if len(pair) > 1 for title in pair}):
+            return [
+                f"Correlations tie these groups to others: {listed(tied)}. The variance that they share is split "
+                "between them, so knowing one would not remove just its share. Put correlated inputs in one group to "
+                "avoid that."
+            ]
+        if pairs:
+            return ["Each correlation lies within a group, so a group's index includes what its inputs share."]
+        return []
+
+    def explain(self) -> Document:
+        """The indices of the group that matters most."""
+        top = self._ranking[0]
+        parts = [latex.num(variance) for variance in self._single.variances[self._places[top]]]
+        own = latex.num(self._found.variances[top])
+        if self.form == "sum":
+            variance = Equation("V_G", r"\sum_{i \in G} V_i", latex.series(parts, most=4), own)
+        else:
+            product = latex.series([f"(1 + {part})" for part in parts], r"\times", 4)
+            variance = Equation("v_G", r"\prod_{i \in G} (1 + v_i) - 1", f"{product} - 1", own)
+        opening = (
+            f"A group G acts as one input, whose cut function is the {self.form} of its members'. With k counting the "
+            f"groups, and for {self._names[top]}, the group that matters most:"
+        )
+        return Document(opening, variance, *self._ratios("G", "k"))
 
 
 def _index(value: float) -> Shown:

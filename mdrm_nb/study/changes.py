@@ -12,7 +12,9 @@ from mdrm_nb.inputs.scipy_variable import is_scipy
 from mdrm_nb.methods.settings import OPTIONS
 from mdrm_nb.runs.system import SYSTEM_KEYS
 from mdrm_nb.steps.distributions import BY_NAME, Distribution, FromScipy
+from mdrm_nb.steps.random_field import RandomField
 from mdrm_nb.study.definition import LABEL_KEYS, RESPONSE_KEYS, SECTIONS, TEXTS
+from mdrm_nb.study.fields import FIELD_KEYS
 from mdrm_nb.study.solvers import MODEL_KEYS
 
 _TEXT_KEYS = (*TEXTS, "unit", "formula", "distribution", "pattern", "json", "csv", "file", "column")
@@ -74,7 +76,7 @@ def _set(node: Any, path: list[str], depth: int, value: Any, changes: Mapping[st
     key = path[depth]
     if isinstance(node, FromScipy) or is_scipy(node):
         raise InputError("a SciPy distribution cannot be changed in part. Replace the whole input.")
-    if isinstance(node, Distribution):
+    if isinstance(node, Distribution | RandomField):
         node = node.spec()
     elif path[0] in _SHORT_FOR and depth == 2 and not isinstance(node, Mapping):
         node = {_SHORT_FOR[path[0]]: node}
@@ -87,7 +89,7 @@ def _set(node: Any, path: list[str], depth: int, value: Any, changes: Mapping[st
     check_known(key, _keys_under(path[:depth], node, key), noun)
     inner = node.get(key, [] if key == "correlations" else {})
     result = {**node, key: _set(inner, path, depth + 1, value, changes)}
-    if path[0] == "inputs" and depth >= 2 and key in ("std", "cov"):
+    if path[0] in ("inputs", "fields") and depth >= 2 and key in ("std", "cov"):
         # A new spread replaces the old one, whichever way that was written.
         other = "cov" if key == "std" else "std"
         if ".".join([*path[:depth], other]) not in changes:
@@ -109,7 +111,7 @@ def _keys_under(path: list[str], node: Mapping[str, Any], wanted: str) -> tuple[
             return (*node, wanted)
         case ["responses", _, "read"]:
             return ("file", "pattern", "json", "csv", "pick")
-        case ["systems"]:
+        case ["systems"] | ["groups"] | ["fields", _, "points"]:
             return (*node, wanted)
         case ["systems", _]:
             return SYSTEM_KEYS
@@ -117,6 +119,8 @@ def _keys_under(path: list[str], node: Mapping[str, Any], wanted: str) -> tuple[
             return RESPONSE_KEYS
         case ["constants" | "derived" as section, _]:
             return (_SHORT_FOR[section], *LABEL_KEYS)
+        case ["fields", _]:
+            return (*_INPUT_KEYS, *FIELD_KEYS)
         case ["inputs", _, *_] if node:
             return _INPUT_KEYS
     return tuple(node)

@@ -8,6 +8,7 @@ from typing import Any
 from mdrm_nb.errors import InputError, listed, located, quoted
 from mdrm_nb.inputs import values
 from mdrm_nb.inputs.formula import Formula
+from mdrm_nb.inputs.groups import read_groups
 from mdrm_nb.inputs.joint import JointInputs
 from mdrm_nb.inputs.nataf import read_correlations
 from mdrm_nb.inputs.scope import Scope
@@ -20,12 +21,25 @@ from mdrm_nb.runs.runner import Runner
 from mdrm_nb.runs.solvers.function import DEFAULT_RESPONSE
 from mdrm_nb.runs.system import read_systems
 from mdrm_nb.steps.distributions import Distribution, from_spec
+from mdrm_nb.steps.random_field import RandomField
+from mdrm_nb.study import fields
 from mdrm_nb.study.reader import FORMAT
 from mdrm_nb.study.solvers import MODEL_KEYS, Needs, read_solver
 
 MOST_INPUTS = 10_000
 TEXTS = ("title", "description", "source")
-SECTIONS = ("inputs", "constants", "derived", "responses", "systems", "model", "method", "correlations")
+SECTIONS = (
+    "inputs",
+    "fields",
+    "constants",
+    "derived",
+    "responses",
+    "systems",
+    "model",
+    "method",
+    "correlations",
+    "groups",
+)
 LABEL_KEYS = ("unit", "description")
 RESPONSE_KEYS = ("formula", "read", *LABEL_KEYS, "fails_below", "fails_above", "target_beta", "fractiles")
 
@@ -42,10 +56,11 @@ class Definition:
         self.title, self.description, self.source = (values.text(data.get(key, ""), key) for key in TEXTS)
         self._known: dict[str, str] = {}
         self.distributions: dict[str, Distribution] = {}
+        self.fields: dict[str, RandomField] = {}
         self.labels: dict[str, Label] = {}
         specs = self._claim_inputs(data)
         constants = self._read_constants(data)
-        derived = self._read_derived(data)
+        derived = self._read_fields(data, Scope(constants, specs, folder)) | self._read_derived(data)
         self.inputs = self._read_inputs(data, specs, _scope(constants, derived, specs, folder))
         self.responses, texts, reads = _read_responses(data)
         self.systems = read_systems(data.get("systems", {}), self.responses)
@@ -66,7 +81,9 @@ class Definition:
         texts = {} if all_formulas and "results" in table else texts
         has_outputs = bool(self.responses) or "results" in table
         outputs = {name: unit for name, unit in self.outputs.items() if has_outputs and name not in texts}
-        needs = Needs(self.inputs, dict(self._known), (*self.inputs.names, *derived), outputs, reads)
+        numbers = {key: name for key, name in self._known.items() if name not in self.fields}
+        expansions = {name: field.expansion for name, field in self.fields.items()}
+        needs = Needs(self.inputs, numbers, (*self.inputs.names, *derived), outputs, reads, expansions)
         solver = read_solver(table, folder, needs) if table or outputs else None
         formulas = {}
         for name in [*outputs, *texts]:
@@ -81,6 +98,7 @@ class Definition:
             for name, one in self.responses.items()
             if name in used and not one.limits
         }
+        fields.refuse_fields_in({"derived": derived, "responses": formulas}, self.fields)
         self.model = Model(self.inputs.names, constants, derived, formulas, solver, self.labels)
         with located("method"):
             self.settings = Settings().changed(data.get("method", {}))
@@ -89,6 +107,7 @@ class Definition:
         """With the `given` settings in place of the study's own."""
         settings, epistemic = self.settings.changed(given), bool(self.inputs.epistemic)
         warnings = [warning for name, one in self.distributions.items() for warning in one.warnings(name)]
+        warnings += [warning for name, field in self.fields.items() for warning in field.warnings(name)]
         if unused := self.model.unused_inputs():
             warnings.append(f"The model does not use {listed(unused)}. Check it, or remove the input to save runs.")
         without_moments = self.inputs.without_moments()
@@ -115,7 +134,7 @@ class Definition:
 
     def _claim_inputs(self, data: Mapping[str, Any]) -> Mapping[str, Any]:
         specs = _named(data, "inputs")
-        if not specs:
+        if not specs and not data.get("fields"):
             raise InputError(
                 'inputs: there are none. Add one, like x = { distribution = "normal", mean = 1, std = 0.1 }.'
             )
@@ -127,8 +146,24 @@ class Definition:
     def _read_inputs(self, data: Mapping[str, Any], specs: Mapping[str, Any], scope: Scope) -> JointInputs:
         for name, spec in specs.items():
             with located(f"inputs.{name}"):
+                fields.refuse_field_as_input(spec)
                 self.distributions[name] = from_spec(spec, replace(scope, name=name))
-        return JointInputs(self.distributions, read_correlations(data.get("correlations", []), list(specs)))
+        every, modes = self.distributions | fields.mode_inputs(self.fields), fields.modes_by_field(self.fields)
+        given = data.get("groups", {})
+        groups = read_groups(given, list(every), modes) if given != {} or modes else {}
+        return JointInputs(every, read_correlations(data.get("correlations", []), list(every)), modes, groups)
+
+    def _read_fields(self, data: Mapping[str, Any], scope: Scope) -> dict[str, Formula]:
+        """Gives the formula of each named point."""
+        points: dict[str, Formula] = {}
+        for name, given in _named(data, "fields").items():
+            with located(f"fields.{name}"):
+                self.fields[name] = field = fields.read_random_field(name, given, scope)
+                for own in (name, *fields.mode_inputs({name: field}), *field.points):
+                    self._claim(own)
+            points |= fields.point_formulas(name, field)
+            self.labels |= dict.fromkeys(field.points, Label(field.distribution.unit, "", generated=True))
+        return points
 
     def _read_constants(self, data: Mapping[str, Any]) -> dict[str, float]:
         constants = {}

@@ -28,6 +28,7 @@ def study_hash(definition: Definition) -> str:
     # These enter only where they are used, so that a study without them keeps its hash.
     optional: dict[str, object] = {
         "systems": {name: [one.series, [part.name for part in one.parts]] for name, one in definition.systems.items()},
+        "fields": {name: {**field.spec(), "description": ""} for name, field in definition.fields.items()},
         "units": {name: label.unit for name, label in model.labels.items() if label.unit},
         "targets": {name: one.target_beta for name, one in judged.items() if one.target_beta is not None},
         "fractiles": {name: one.fractiles for name, one in definition.responses.items() if one.fractiles},

@@ -17,7 +17,7 @@ def describe_model(definition: Definition) -> Document:
     parts: list[Block | str] = []
     if model.constants:
         parts.append(constants_table(model))
-    for name, formula in model.derived.items():
+    for name, formula in model.written().items():
         if description := model.label(name).description:
             parts.append(f"{description.rstrip('.:')}:")
         parts.append(_definition(name, formula, model.label(name).unit))

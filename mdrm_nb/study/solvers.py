@@ -10,10 +10,12 @@ from typing import Any
 
 from mdrm_nb.errors import InputError, located, quoted
 from mdrm_nb.inputs import values
+from mdrm_nb.inputs.field import Field
 from mdrm_nb.inputs.joint import JointInputs
 from mdrm_nb.runs.sheets.sheet import RunSheet
 from mdrm_nb.runs.sheets.sheet_solver import SheetSolver
 from mdrm_nb.runs.solver import Solver
+from mdrm_nb.runs.solvers.field_function import FieldFunctionSolver
 from mdrm_nb.runs.solvers.function import FunctionSolver
 from mdrm_nb.runs.solvers.launchers import program_in
 from mdrm_nb.runs.solvers.python_file import load_function
@@ -37,6 +39,7 @@ class Needs:
     varying: tuple[str, ...]
     outputs: Mapping[str, str]
     reads: Mapping[str, Any]
+    fields: Mapping[str, Field]
 
 
 def read_solver(table: Mapping[str, Any], folder: Path, needs: Needs) -> Solver:
@@ -60,7 +63,8 @@ def read_solver(table: Mapping[str, Any], folder: Path, needs: Needs) -> Solver:
     given, varying = table["python"], needs.varying if vectorized else None
     with located("model.python" if isinstance(given, str) else "model"):
         function = given if callable(given) else load_function(values.text(given, "python"), folder)
-        return FunctionSolver(function, list(needs.names.values()), list(needs.outputs), varying, files)
+        usual = function, list(needs.names.values()), list(needs.outputs), varying, files
+        return FieldFunctionSolver(*usual, needs.fields) if needs.fields else FunctionSolver(*usual)
 
 
 def _sheet(table: Mapping[str, Any], folder: Path, needs: Needs) -> SheetSolver:

@@ -29,6 +29,7 @@ from mdrm_nb.steps.distributions import Distribution
 from mdrm_nb.steps.gauss_points import GaussPoints
 from mdrm_nb.steps.input_grid import InputGrid
 from mdrm_nb.steps.keywords import known_keywords
+from mdrm_nb.steps.random_field import RandomField
 from mdrm_nb.steps.result import Result, present
 from mdrm_nb.steps.shared_help import shared_help
 from mdrm_nb.steps.sweep import Sweep
@@ -79,6 +80,10 @@ class Study(View):
         The reliability index that the only response should reach at each of its limits.
     fractiles
         Probabilities at which to give the only response's value, like `[0.05]` for a characteristic resistance.
+    fields
+        Names and their `RandomField`. A function gets each as a function of position. `inputs` may then be empty.
+    groups
+        Inputs whose sensitivity is to be read together, like `{"Section": ["b", "h"], "Steel": ["fy*"]}`.
 
     Raises
     ------
@@ -117,6 +122,8 @@ class Study(View):
         systems: Mapping[str, Mapping[str, Any]] | None = None,
         target_beta: float | None = None,
         fractiles: float | Sequence[float] | None = None,
+        fields: Mapping[str, RandomField | Mapping[str, Any]] | None = None,
+        groups: Mapping[str, str | Sequence[str]] | None = None,
     ) -> None:
         shortcuts = {"unit": unit, "fails_below": fails_below, "fails_above": fails_above}
         shortcuts |= {"target_beta": target_beta, "fractiles": fractiles}
@@ -124,6 +131,7 @@ class Study(View):
             "title": title,
             "description": description,
             "inputs": inputs,
+            "fields": fields,
             "constants": constants,
             "derived": derived,
             "responses": response_tables(model, responses, {k: v for k, v in shortcuts.items() if v is not None}),
@@ -131,6 +139,7 @@ class Study(View):
             "systems": systems,
             "method": method,
             "correlations": correlations,
+            "groups": groups,
         }
         self._define({key: value for key, value in data.items() if value is not None}, {}, Path.cwd(), "")
 
@@ -160,6 +169,11 @@ class Study(View):
     def inputs(self) -> Mapping[str, Distribution]:
         """Each input's distribution, by name."""
         return MappingProxyType(self.definition.distributions)
+
+    @property
+    def fields(self) -> Mapping[str, RandomField]:
+        """Each random field, by name. Its modes are inputs of the grid, but are not in `inputs`."""
+        return MappingProxyType(self.definition.fields)
 
     @property
     def constants(self) -> Mapping[str, float]:
@@ -542,6 +556,7 @@ class Study(View):
             Heading(self.title, 3),
             self.definition.description or None,
             self.variables(),
+            *self.fields.values(),
             describe_model(self.definition),
         )
 

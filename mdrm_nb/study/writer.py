@@ -9,6 +9,7 @@ import tomli_w
 
 from mdrm_nb.errors import InputError
 from mdrm_nb.steps.distributions import Distribution, FromScipy
+from mdrm_nb.steps.random_field import RandomField
 from mdrm_nb.study.reader import FORMAT
 
 
@@ -26,7 +27,7 @@ def study_text(tables: Mapping[str, Any], inputs: Mapping[str, Distribution], fo
         )
     if model and destination != folder.resolve():
         raise InputError(f"model: its paths start from {folder}. Save the study there.")
-    specs = {name: _plain(given) for name, given in tables["inputs"].items()}
+    specs = {name: _plain(given) for name, given in tables.get("inputs", {}).items()}
     for name, spec in specs.items():
         if isinstance(sheet := spec.get("data"), str) and not os.path.isabs(sheet) and destination != folder.resolve():
             raise InputError(f"inputs.{name}: the path of its data starts from {folder}. Save the study there.")
@@ -35,7 +36,7 @@ def study_text(tables: Mapping[str, Any], inputs: Mapping[str, Distribution], fo
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, Distribution):
+    if isinstance(value, Distribution | RandomField):
         return _plain(value.spec())
     if isinstance(value, os.PathLike):
         return os.fspath(value)

@@ -15,7 +15,7 @@ from mdrm_nb.cli import main
 NAMES = {
     md: (
         "AnalysisError Beta Exponential FromScipy Gamma Gumbel InputError Lognormal Normal Study Triangular "
-        "Uniform Weibull __version__ load trials_needed write_report"
+        "RandomField Uniform Weibull __version__ load trials_needed write_report"
     ),
     widgets: "Builder Explorer Live Walkthrough choice slider",
     course: "Document Picture against_print answer_key check pictures sketches table",
@@ -52,7 +52,7 @@ EVERY_FAILURE = "side limit probability beta verdict reason advice"
 JSON_KEYS = {
     "mdrm": (
         "points scheme grid_runs",
-        "h0 maxent checks",
+        "h0 maxent checks groups",
         "surrogate maxent refine_runs confirm_runs interval collapsed",
     ),
     "monte-carlo": ("", "samples failed mean_interval std_interval", "hits interval trials_needed"),
@@ -82,7 +82,7 @@ def test_the_steps_attributes():
     result = study.analyze()
     answer = result["V"]
     for thing, names in [
-        (study, "title inputs constants hash changed save with_results variables gauss_points"),
+        (study, "title inputs fields constants hash changed save with_results variables gauss_points"),
         (
             result,
             "method runs warnings responses comparison input_grid output_grid to_dict table failure_table explain plot",
@@ -94,7 +94,7 @@ def test_the_steps_attributes():
             "responses h0 cuts moments sensitivity maxent maxent_series assume choose_shape surrogate checks failure",
         ),
         (answer.moments, "mean std variance mean_square cov skewness kurtosis form"),
-        (answer.sensitivity, "primary total form"),
+        (answer.sensitivity, "primary total form by_group"),
         (answer.maxent, "m entropy exponents multipliers scale fractional_moments pdf cdf sf ppf"),
         (answer.checks, "form points predicted true misses distribution"),
         (answer.failure[0], EVERY_FAILURE),

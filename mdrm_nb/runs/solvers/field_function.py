@@ -3,13 +3,14 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
+from numpy.lib.mixins import NDArrayOperatorsMixin
 from numpy.typing import ArrayLike
 
-from mdrm_nb.errors import located
-from mdrm_nb.inputs.field import Field, Realization
+from mdrm_nb.errors import InputError, located
+from mdrm_nb.inputs.field import AXES, Field, Realization
 from mdrm_nb.runs.solvers.function import FunctionSolver
 
 
@@ -19,14 +20,20 @@ def mode_names(name: str, field: Field) -> tuple[str, ...]:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _Named(Realization):
-    """Its errors say which field was misused."""
+class _Named(Realization, NDArrayOperatorsMixin):
+    """Its errors say which field was misused. The mixin leads all arithmetic to `__array_ufunc__`."""
 
     name: str
 
     def __call__(self, x: ArrayLike, y: ArrayLike | None = None) -> Any:
         with located(f"the model's call of {self.name}"):
             return super().__call__(x, y)
+
+    def __array_ufunc__(self, *_: Any, **__: Any) -> NoReturn:
+        raise InputError(
+            f"the model takes {self.name} for a number, but it is a field. Call it at a place, like "
+            f"{self.name}({', '.join(AXES[: len(self.field.domain)])})."
+        )
 
 
 class FieldFunctionSolver(FunctionSolver):

@@ -81,6 +81,7 @@ class MdrmAnswer(Answer):
             "entropy": None if fit is None else fit.entropy,
             "primary": self.sensitivity.primary,
             "total": self.sensitivity.total,
+            "groups": self.sensitivity.groups_data(),
             "maxent": None
             if fit is None
             else {key: getattr(fit, key) for key in ("m", "exponents", "multipliers", "scale")},
@@ -96,7 +97,6 @@ class MdrmAnswer(Answer):
 
     def working(self) -> Document:
         name, out = self._response.name, self.output_grid
-        bars = (6.4, min(1.2 + 0.3 * len(self.sensitivity.primary), 4.6))
         density, *tails = self._pictures()
         return Document(
             Heading("Output grid", 3),
@@ -108,9 +108,7 @@ class MdrmAnswer(Answer):
             *self.moments.explain(),
             self.moments.table(),
             Heading("Sensitivity", 3),
-            *self.sensitivity.explain(),
-            self.sensitivity.table(),
-            Picture(self.sensitivity.plot, f"Sensitivity indices of {name}", bars),
+            *self.sensitivity.working(),
             Heading("Maximum-entropy distribution", 3),
             *self._maxent_working(),
             Heading("Distribution of the surrogate", 3),
@@ -204,7 +202,7 @@ def _leading_inputs(name: str, answer: MdrmAnswer) -> str:
     if len(answer.failure):
         # Shares of the variance would be read as shares of the failure, which the design values give.
         return f"{name} is in the {answer.form} form."
-    shares = sorted(answer.sensitivity.primary.items(), key=lambda item: -item[1])[:3]
+    shares = sorted(answer.sensitivity.overview().primary.items(), key=lambda item: -item[1])[:3]
     leading = listed(f"{input_name} ({share:.0%})" for input_name, share in shares if share >= 0.005)
     return f"{name} is in the {answer.form} form." + (f" Its variance comes most from {leading}." if leading else "")
 
