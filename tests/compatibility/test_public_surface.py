@@ -15,7 +15,7 @@ from mdrm_nb.cli import main
 NAMES = {
     md: (
         "AnalysisError Beta Exponential FromScipy Gamma Gumbel InputError Lognormal Normal Study Triangular "
-        "RandomField Uniform Weibull __version__ load trials_needed write_report"
+        "Frechet GumbelMin RandomField Uniform Weibull __version__ load trials_needed write_report"
     ),
     widgets: "Builder Explorer Live Walkthrough choice slider",
     course: "Document Picture against_print answer_key check pictures sketches table",
@@ -25,8 +25,8 @@ ANALYSING = f"-p --parameter --results --method --compare --refine --confirm --n
 OPTIONS = {
     "examples": "name",
     "analyze": f"study {ANALYSING} --json --steps",
-    "report": f"study {ANALYSING} -o --output --template --solutions --no-solutions",
-    "batch": f"study cases {ANALYSING} -o --output --format --template --solutions --no-solutions",
+    "report": f"study {ANALYSING} -o --output --brief --template --solutions --no-solutions",
+    "batch": f"study cases {ANALYSING} -o --output --brief --format --template --solutions --no-solutions",
     "plan": "study -p --parameter --results -o --output --refine --confirm",
     "sweep": f"study key first last {ANALYSING} --count --target --response --side --json",
     "template": "folder",
@@ -36,10 +36,10 @@ OPTIONS = {
 ARGUMENTS = {
     md.Study: (
         "inputs model responses constants derived correlations method title description unit fails_below "
-        "fails_above vectorized systems"
+        "fails_above vectorized systems target_beta fractiles"
     ),
     md.load: "source changes",
-    md.write_report: "source output parameters template solutions progress",
+    md.write_report: "source output parameters template solutions progress code brief",
     md.trials_needed: "probability cov",
     md.Study.analyze: "self method results",
     md.Study.input_grid: "self points scheme",
@@ -47,20 +47,20 @@ ARGUMENTS = {
     md.Study.sweep: "self key values target response side",
     md.Study.plan: "self path results refine confirm",
 }
-EVERY_RESPONSE = "unit mean std cov skewness kurtosis form entropy primary total failure"
-EVERY_FAILURE = "side limit probability beta verdict reason advice"
+EVERY_RESPONSE = "unit mean std cov skewness kurtosis form entropy primary total failure fractiles"
+EVERY_FAILURE = "side limit probability beta verdict reason advice target_beta meets_target"
 JSON_KEYS = {
     "mdrm": (
         "points scheme grid_runs",
         "h0 maxent checks groups",
-        "surrogate maxent refine_runs confirm_runs interval collapsed",
+        "surrogate maxent refine_runs confirm_runs interval collapsed design_point importance partial_factors",
     ),
     "monte-carlo": ("", "samples failed mean_interval std_interval", "hits interval trials_needed"),
     "cubature-3": ("", "raw_moments", ""),
     "bivariate": ("", "raw_moments", ""),
     "additive": ("covariance", "raw_moments", ""),
     "taylor": ("", "first_order second_order", ""),
-    "form": ("", "", "design_point importance iterations"),
+    "form": ("", "", "design_point importance partial_factors iterations"),
     "sorm": ("", "", "design_point form curvatures hohenbichler breitung tvedt"),
     "compare": ("comparison", "", ""),
 }
@@ -87,7 +87,8 @@ def test_the_steps_attributes():
             result,
             "method runs warnings responses comparison input_grid output_grid to_dict table failure_table explain plot",
         ),
-        (answer, "form moments sensitivity maxent surrogate checks failure distribution output_grid"),
+        (answer, "form moments sensitivity maxent surrogate checks failure distribution output_grid fractiles"),
+        (answer.design_points[0], "event converged beta point importance partial_factors others"),
         (result.input_grid, "runs cut_point gauss_points evaluate"),
         (
             result.output_grid,
