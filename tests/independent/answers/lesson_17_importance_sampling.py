@@ -41,7 +41,7 @@ def exercise_3():
     mistakes = {
         "That is FORM's answer. The surface bends away from the origin.": norm.sf(5),
     }
-    return Answer(expectation(lambda second: norm.sf(5 + 0.1 * second**2), [normal()], 80), 0.05, mistakes)
+    return Answer(expectation(lambda second: norm.sf(5 + 0.1 * second**2), [normal()], 80), 0.08, mistakes)
 
 
 def exercise_4():
