@@ -113,8 +113,8 @@ class Realization:
     weights: Array
 
     @property
-    def mean(self) -> float:
-        """The mean that the field was given."""
+    def given_mean(self) -> float:
+        """The mean that the field was given, which is not this outcome's own."""
         return self.field.mean
 
     def __call__(self, x: ArrayLike, y: ArrayLike | None = None) -> Any:

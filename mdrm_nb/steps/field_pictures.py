@@ -1,6 +1,7 @@
 """Pictures of a random field."""
 
 import numpy as np
+from scipy import special
 
 from mdrm_nb.arrays import Array
 from mdrm_nb.display import figures
@@ -23,9 +24,11 @@ def draw_modes(field: Field, ax: Axes | None) -> Axes:
 
 
 def draw_samples(field: Field, ax: Axes | None, label: str) -> Axes:
-    # Drawn mode by mode, so that more modes add detail to the same samples.
-    weights = np.random.default_rng(0).standard_normal((field.count, _ROWS * _COLUMNS)).T
-    samples, titles = field.values(weights, *_grid(field)), [f"Sample {k + 1}" for k in range(len(weights))]
+    count, generator = _ROWS * _COLUMNS if len(field.domain) == 2 else _CURVES, np.random.default_rng(0)
+    # A Latin hypercube, so that so few samples show the whole spread. More modes add detail to the same ones.
+    strata = [(generator.permutation(count) + generator.random(count)) / count for _ in range(field.count)]
+    weights = special.ndtri(strata).T
+    samples, titles = field.values(weights, *_grid(field)), [f"Sample {k + 1}" for k in range(count)]
     if len(field.domain) == 2:
         return _maps(field, ax, samples, titles, label, None)
     return _curves(field, ax, samples, titles, label)

@@ -148,7 +148,7 @@ class RandomField(Step):
         Returns
         -------
         callable
-            A function of x, or of x and y, which may be arrays. Its `mean` is the one that the field was given.
+            A function of x, or of x and y, which may be arrays. Its `given_mean` is the field's.
 
         Examples
         --------

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from mdrm_nb.errors import InputError, listed, nearest
-from mdrm_nb.inputs import values
+from mdrm_nb.inputs import families, values
 from mdrm_nb.inputs.formula import Formula
 from mdrm_nb.inputs.scope import Scope
 from mdrm_nb.runs.solvers.field_function import mode_names
@@ -23,8 +23,8 @@ def read_random_field(name: str, given: object, scope: Scope) -> RandomField:
     if isinstance(given, Distribution):
         raise InputError("it is one random value. Move it to inputs, or wrap it in md.RandomField(...).")
     table = values.section(given)
-    for key in table.keys() - FIELD_KEYS:
-        if (near := nearest(key, FIELD_KEYS)) and near not in table:
+    for key in table.keys() - {*FIELD_KEYS, *families.parameter_names("lognormal")}:
+        if near := nearest(key, FIELD_KEYS):
             raise InputError(f"unknown key {key!r}. Did you mean {near!r}?")
     if missing := [key for key in _NEEDED if key not in table]:
         raise InputError(f"{listed(missing)} missing. Add it like {missing[0]} = {_NEEDED[missing[0]]}.")

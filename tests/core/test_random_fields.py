@@ -1,3 +1,4 @@
+import math
 import sys
 
 import numpy as np
@@ -173,6 +174,7 @@ def test_the_pictures(domain):
         ({"correlation_length": [1, 2]}, "one for each axis"),
         ({"correlation_length": 1e-9}, "same unit"),
         ({"correlation_length": None, "correlation-length": 4}, "Did you mean 'correlation_length'"),
+        ({"mode": 3}, "Did you mean 'modes'"),
         ({"modes": None}, "modes missing"),
         ({"modes": 2.5}, "whole number from 1 to 100"),
         ({"modes": 40, "kernel": "squared-exponential"}, "hold all of the variance"),
@@ -202,6 +204,8 @@ def test_a_bad_field(changes, words):
         (lambda: std(md.Study({}, lambda E: E(3, 3), fields={"E": LINE})), "give x alone"),
         (lambda: std(md.Study({}, lambda E: 2 * E, fields={"E": LINE})), r"Call it at a place, like E\(x\)"),
         (lambda: std(md.Study({}, lambda E: np.sqrt(E), fields={"E": LINE})), "Call it at a place"),
+        (lambda: std(md.Study({}, lambda E: math.sqrt(E), fields={"E": LINE})), "Call it at a place"),
+        (lambda: std(md.Study({}, lambda E: np.mean(E), fields={"E": LINE})), "Call it at a place"),
         (lambda: line().realization([1, 2]), "12 numbers"),
         (lambda: line().shapes("far"), "must be numbers"),
         (lambda: line().plot(kind="mode"), "Did you mean 'modes'"),

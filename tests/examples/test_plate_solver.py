@@ -14,10 +14,10 @@ from mdrm_nb.runs.solver import RunFailed
 
 class Modulus:
     def __init__(self, mean, wave=0.0):
-        self.mean, self.wave = mean, wave
+        self.given_mean, self.wave = mean, wave
 
     def __call__(self, x, y):
-        return self.mean * (1 + self.wave * np.sin(x / 5 + 1) * np.cos(y / 7))
+        return self.given_mean * (1 + self.wave * np.sin(x / 5 + 1) * np.cos(y / 7))
 
 
 def run(modulus, **changes):

@@ -30,6 +30,9 @@ class _Named(Realization, NDArrayOperatorsMixin):
             return super().__call__(x, y)
 
     def __array_ufunc__(self, *_: Any, **__: Any) -> NoReturn:
+        self.__float__()
+
+    def __float__(self) -> NoReturn:
         raise InputError(
             f"the model takes {self.name} for a number, but it is a field. Call it at a place, like "
             f"{self.name}({', '.join(AXES[: len(self.field.domain)])})."

@@ -33,7 +33,9 @@ def displacements(
     local = modulus(plate.x, plate.y)
     require_positive(modulus=local.min())
     if order:
-        moved = _neumann_series(plate, solve_uniform, local / modulus.mean - 1, unit_load, order) / modulus.mean
+        moved = (
+            _neumann_series(plate, solve_uniform, local / modulus.given_mean - 1, unit_load, order) / modulus.given_mean
+        )
     else:
         moved = plate.solver(local)(unit_load)
     where = points(L, radius)
