@@ -1,0 +1,87 @@
+"""Each student's own numbers for an assignment: their ranges, the draw, and the record that marking reads."""
+
+import json
+import math
+import random
+import tomllib
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from pathlib import Path
+
+from mdrm_nb.errors import InputError, located
+from mdrm_nb.files import decode, make_folder, read_bytes, write_whole
+from mdrm_nb.inputs import values
+
+Numbers = dict[str, float]
+_MOST_BYTES, _MOST_CHOICES = 10_000_000, 100_000
+_RANGE = ("first", "last", "step")
+
+
+def read_choices(folder: Path, assignment: str) -> dict[str, list[float]]:
+    """The values that each parameter may take."""
+    path, choices = folder / "ranges.toml", {}
+    with located(str(path)):
+        try:
+            ranges = tomllib.loads(decode(read_bytes(path, _MOST_BYTES))).get(assignment)
+        except tomllib.TOMLDecodeError as error:
+            raise InputError(f"this is not TOML: {error}. Mend that line.") from None
+        if not (ranges and isinstance(ranges, dict)):
+            raise InputError(f"there are no ranges for {assignment}. Add them under [{assignment}].")
+        for name, given in ranges.items():
+            with located(f"{assignment}.{name}"):
+                choices[name] = _steps(given)
+    return choices
+
+
+def _steps(given: object) -> list[float]:
+    if not (isinstance(given, dict) and given.keys() == set(_RANGE)):
+        raise InputError("write a range as { first = 80, last = 120, step = 5 }.")
+    # In decimals, 0.1 + 2 × 0.1 is 0.3.
+    first, last, step = (Decimal(str(values.real(given[key], key))) for key in _RANGE)
+    if not (step > 0 and 0 <= (last - first) / step < _MOST_CHOICES):
+        raise InputError(f"the steps must lead up from first to last, and be fewer than {_MOST_CHOICES:,}.")
+    kind = int if isinstance(given["first"], int) and isinstance(given["step"], int) else float
+    return [kind(first + count * step) for count in range(int((last - first) / step) + 1)]
+
+
+def drawn_numbers(
+    choices: Mapping[str, Sequence[float]], students: Sequence[str], earlier: Mapping[str, Numbers]
+) -> dict[str, Numbers]:
+    """The earlier numbers, and for each new student a set that nobody else has."""
+    if any(numbers.keys() != choices.keys() for numbers in earlier.values()):
+        raise InputError(
+            "the parameters differ from those already given out. Put them back, or delete this assignment's file "
+            "in numbers/ and hand out new copies."
+        )
+    record, sets = dict(earlier), math.prod(map(len, choices.values()))
+    if len({*record, *students}) > sets:
+        raise InputError(f"the ranges give only {sets} sets of numbers, too few for these students. Widen one.")
+    for student in students:
+        draws = random.Random(f"{student} {' '.join(choices)}")
+        while student not in record:
+            numbers = {name: draws.choice(among) for name, among in choices.items()}
+            if numbers not in record.values():
+                record[student] = numbers
+    return record
+
+
+def record_path(folder: Path, assignment: str) -> Path:
+    return folder / "numbers" / f"{assignment}.json"
+
+
+def recorded_numbers(folder: Path, assignment: str) -> dict[str, Numbers]:
+    path = record_path(folder, assignment)
+    if not path.exists():
+        return {}
+    with located(str(path)):
+        text = decode(read_bytes(path, _MOST_BYTES))
+        try:
+            return {student: dict(numbers) for student, numbers in json.loads(text).items()}
+        except (ValueError, TypeError, AttributeError):
+            raise InputError("this is no longer a record of each student's numbers. Undo your change to it.") from None
+
+
+def write_record(folder: Path, assignment: str, record: Mapping[str, Numbers]) -> None:
+    path = record_path(folder, assignment)
+    make_folder(path.parent)
+    write_whole(path, f"{json.dumps(record, indent=2, ensure_ascii=False)}\n".encode())

@@ -1,0 +1,216 @@
+"""The graded assignments, and their way through real nbgrader."""
+
+import csv
+import importlib.util
+import json
+import math
+import re
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+from statistics import NormalDist
+
+import nbformat
+import pytest
+from click.testing import CliRunner
+
+from mdrm_nb import InputError
+from mdrm_nb.cli import main
+from mdrm_nb.course.class_list import read_students
+from mdrm_nb.course.grading import with_numbers
+from mdrm_nb.course.own_numbers import drawn_numbers, read_choices
+
+ASSIGNMENTS = Path(__file__).parents[2] / "assignments"
+# The marks that hidden tests give, and all the marks.
+MARKS = {"assignment-1": (17, 20), "assignment-2": (16, 20), "assignment-3": (17, 20), "project": (12, 40)}
+# Usual mistakes, each made by changing the model solution, and the marks that they cost.
+MISTAKES = {
+    "assignment-1": (
+        {"np.hypot(0.1 * mean_strength, 0.2": "(0.1 * mean_strength + 0.2", "np.sqrt(mean_sq": "(mean_sq"},
+        3 + 4,
+    ),
+    "assignment-2": ({"ppf(0.01)": "ppf(0.05)", "min({buckling}, f * b**2 / 1000)": "f * b**2 / 1000"}, 3 + 4),
+    "assignment-3": ({"(1 - (1 - one_yields) ** rods)": "rods * one_yields", "failed * weights": "failed"}, 4 + 4),
+    "project": ({"target=target": "target=target - 0.5"}, 8),
+}
+
+
+def named(notebook):
+    return {cell.metadata.nbgrader.grade_id: cell for cell in notebook.cells if "nbgrader" in cell.metadata}
+
+
+def source_of(name):
+    return nbformat.read(ASSIGNMENTS / "source" / name / f"{name}.ipynb", 4)
+
+
+def numbers_of(notebook):
+    (cell,) = (cell for cell in notebook.cells if any("parameters" in tag for tag in cell.metadata.get("tags", [])))
+    return {name: float(value) for name, value in re.findall(r"(\w+) = (\S+)", cell.source)}
+
+
+class Course:
+    def __init__(self, folder, name):
+        self.folder, self.name = folder, name
+
+    def path(self, stage, student):
+        return self.folder / stage / student / self.name / f"{self.name}.ipynb"
+
+    def copy_of(self, student):
+        return nbformat.read(self.path("handout", student), 4)
+
+    def solved(self, student):
+        work = self.copy_of(student)
+        for key, cell in named(source_of(self.name)).items():
+            if cell.metadata.nbgrader.solution and cell.cell_type == "code":
+                named(work)[key].source = cell.source
+        return work
+
+    def submit(self, student, work):
+        self.path("submitted", student).parent.mkdir(parents=True)
+        nbformat.write(work, self.path("submitted", student))
+
+    def nbgrader(self, *words, status=0):
+        done = subprocess.run(
+            [sys.executable, "-m", "nbgrader", *words], cwd=self.folder, capture_output=True, text=True
+        )
+        assert done.returncode == status, done.stderr
+        return done.stderr
+
+    def marks(self):
+        self.nbgrader("export")
+        with (self.folder / "grades.csv").open() as file:
+            return {row["student_id"]: (float(row["score"]), float(row["max_score"])) for row in csv.DictReader(file)}
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    assert CliRunner().invoke(main, ["grading", str(tmp_path)]).exit_code == 0
+    (tmp_path / "class.csv").write_text("id\nright\nwrong\nempty\n")
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
+def release(folder, needs):
+    needs(importlib.util.find_spec("nbgrader"), "nbgrader")
+
+    def run(name):
+        done = CliRunner().invoke(main, ["assign", name, "class.csv"])
+        assert done.exit_code == 0, done.output
+        return Course(folder, name)
+
+    return run
+
+
+def assert_no_answer_in(copy, name):
+    cells = source_of(name).cells
+    source = "\n".join(cell.source for cell in cells)
+    secrets = re.findall(r"BEGIN (?:SOLUTION|HIDDEN TESTS|MARK SCHEME ===)(.*?)(?:###|===) END", source, re.DOTALL)
+    secrets += [cell.source for cell in cells if "(1 mark)" in cell.source]
+    lines = {line.strip() for secret in secrets for line in secret.split("\n") if len(line.strip()) > 25}
+    handed_out = "\n".join(cell.source for cell in copy.cells)
+    assert len(lines) > 20 and [line for line in lines if line in handed_out] == []
+
+
+@pytest.mark.slow
+def test_nbgrader_gives_three_students_the_marks_due(release):
+    name = "assignment-1"
+    course = release(name)
+    copies = {student: course.copy_of(student) for student in ("right", "wrong", "empty")}
+    assert len({json.dumps(numbers_of(copy)) for copy in copies.values()}) == 3
+    assert_no_answer_in(copies["right"], name)
+
+    right, given = course.solved("right"), numbers_of(copies["right"])
+    strength, pull = given["mean_strength"], given["mean_pull"]
+    beta = (strength - pull) / math.sqrt((strength / 10) ** 2 + (pull / 5) ** 2)
+    # A typed number will do, and neither a name used again nor a warning may cost marks.
+    named(right)["index"].source = f"beta, pf = {beta:.4g}, {NormalDist().cdf(-beta):.4g}\nmean_pull = 0"
+    named(right)["points"].source = named(right)["points"].source.replace("    a = ", "    np.log(0)\n    a = ")
+    course.submit("right", right)
+    # This one hands in the other's notebook, whose typed answer fits only its own numbers, and breaks a function.
+    named(right)["product"].source = named(right)["product"].source.replace("np.sqrt(", "(")
+    course.submit("wrong", right)
+    course.submit("empty", copies["empty"])
+    course.submit("stranger", right)
+    log = course.nbgrader("autograde", name, status=1)
+    assert re.findall(r"(\w+) handed in .* with changed numbers", log) == ["wrong"]
+    assert "unknown student 'stranger'" in log
+    assert course.marks() == {"right": (17, 20), "wrong": (17 - 3 - 4, 20), "empty": (0, 20), "stranger": (0, 20)}
+
+    # A late student, and new ranges, change nobody's numbers.
+    (course.folder / "class.csv").write_text("id\nlate\nright\n")
+    ranges = course.folder / "ranges.toml"
+    ranges.write_text(ranges.read_text("utf-8").replace("150, last = 190", "200, last = 210"), "utf-8")
+    release(name)
+    assert numbers_of(course.copy_of("right")) == given and numbers_of(course.copy_of("late"))["mean_strength"] >= 200
+
+
+@pytest.mark.parametrize("name", MARKS)
+def test_nbgrader_takes_every_answer_out(name, needs):
+    needs(importlib.util.find_spec("nbgrader"), "nbgrader")
+    from nbgrader import preprocessors
+
+    notebook = source_of(name)
+    for step in ("CheckCellMetadata", "ClearSolutions", "ClearHiddenTests", "ClearMarkScheme"):
+        notebook, _ = getattr(preprocessors, step)().preprocess(notebook, {})
+    assert_no_answer_in(notebook, name)
+    assert sum(cell.metadata.nbgrader.get("points", 0) for cell in named(notebook).values()) == MARKS[name][1]
+
+
+def marks_of_hidden_tests(name, end, changes):
+    """With every number at one end of its range. It needs no kernel, so it is quick."""
+    numbers = {key: values[end] for key, values in read_choices(ASSIGNMENTS, name).items()}
+    marks, names = 0, {}
+    for cell in with_numbers(source_of(name), numbers).cells:
+        if cell.cell_type == "code":
+            grading, code = cell.metadata.get("nbgrader", {}), cell.source
+            if grading.get("solution"):
+                for right, wrong in changes.items():
+                    code = code.replace(right, wrong)
+            with suppress(AssertionError):
+                exec(code, names)
+                marks += grading.get("points", 0)
+    return marks
+
+
+@pytest.mark.parametrize("name", MARKS)
+def test_hidden_tests_pass_the_model_solution_and_catch_usual_mistakes(name):
+    (marks, _), (changes, lost) = MARKS[name], MISTAKES[name]
+    assert marks_of_hidden_tests(name, 0, {}) == marks
+    assert marks_of_hidden_tests(name, -1, changes) == marks - lost
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "words"),
+    [
+        ("ranges.toml", "[assignment-1]", "[assignment-9]", "no ranges for assignment-1"),
+        ("ranges.toml", "[assignment-1]", "[assignment-1", "not TOML"),
+        ("ranges.toml", "mean_pull =", "mean_pul =", "Did you mean 'mean_pull'"),
+        ("ranges.toml", "mean_pull =", "# mean_pull =", "'mean_pull' has no range"),
+        ("ranges.toml", "last = 190", "last = 19", "assignment-1.mean_strength: the steps must lead up"),
+        ("ranges.toml", "last = 190", "to = 190", "write a range as"),
+        ("class.csv", "wrong", "../wrong", "row 3: '../wrong' cannot be an id"),
+        ("class.csv", "wrong", "Right", "row 3: the id 'Right' is there already"),
+        ("class.csv", "id", "name", "a column headed id"),
+        ("source/assignment-1/assignment-1.ipynb", '"given"', '"other"', "no cell has the nbgrader id 'given'"),
+    ],
+)
+def test_a_fault_is_named_and_nothing_is_handed_out(folder, file, old, new, words):
+    (folder / file).write_text((folder / file).read_text("utf-8").replace(old, new), "utf-8")
+    done = CliRunner().invoke(main, ["assign", "assignment-1", "class.csv"])
+    assert done.exit_code == 2 and words in done.output, done.output
+    assert not (folder / "handout").exists()
+
+
+def test_a_class_list_keeps_its_ids_as_written(tmp_path):
+    (tmp_path / "class.csv").write_text("Name;ID\nOne;00123\n\nTwo;b.2\n", "utf-16")
+    assert read_students(tmp_path / "class.csv") == ["00123", "b.2"]
+
+
+def test_no_two_students_share_numbers(tmp_path):
+    (tmp_path / "ranges.toml").write_text("[a]\nx = { first = 0.1, last = 0.4, step = 0.1 }")
+    choices = read_choices(tmp_path, "a")
+    assert sorted(one["x"] for one in drawn_numbers(choices, "pqrs", {}).values()) == [0.1, 0.2, 0.3, 0.4]
+    with pytest.raises(InputError, match="only 4 sets"):
+        drawn_numbers(choices, "pqrst", {})
