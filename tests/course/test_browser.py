@@ -2,6 +2,7 @@ import math
 import urllib.error
 import urllib.request
 
+import nbformat
 import pytest
 from lab_driver import find_browser, lab_page, run_notebook, running_lab
 from playwright.sync_api import expect
@@ -14,6 +15,11 @@ expect.set_options(timeout=90_000)
 
 def test_the_course_in_jupyterlab(tmp_path, needs):
     needs(find_browser(), "Chromium")
+    (tmp_path / "course").mkdir()
+    calls = ['Explorer("punching-shear")', 'Walkthrough("settlement")', "Builder()"]
+    cells = [nbformat.v4.new_code_cell(f"from mdrm_nb import widgets\nwidgets.{call}") for call in calls]
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=kernel), tmp_path / "course" / "widgets.ipynb")
     with running_lab(tmp_path) as address, lab_page(address) as page:
         with pytest.raises(urllib.error.HTTPError, match="403"):
             urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
@@ -21,7 +27,12 @@ def test_the_course_in_jupyterlab(tmp_path, needs):
             )
         assert page.evaluate("() => window.jupyterapp.shell.currentWidget.context.path") == "index.ipynb"
 
-        explorer = run_notebook(page, "index.ipynb").locator(".mdrm-panel")
+        start = run_notebook(page, "index.ipynb")
+        expect(start.locator(".mdrm-panel")).to_contain_text("The chance of failure is")
+        expect(start).to_contain_text("The check allows an error of 1%")
+
+        lesson = run_notebook(page, "widgets.ipynb")
+        explorer, walk, builder = (lesson.locator(".mdrm-panel").nth(place) for place in range(3))
         mean = explorer.locator("table").first.locator("td").nth(1)
         expect(mean).to_have_text("169.29")
         explorer.locator(".noUi-handle").nth(2).press("ArrowRight")
@@ -33,8 +44,6 @@ def test_the_course_in_jupyterlab(tmp_path, needs):
             0.00152 * (depth**2 + 12.7**2 + 153 * depth) * root_of_strength, rel=2e-5
         )
 
-        lesson = run_notebook(page, "04-by-hand.ipynb")
-        walk = lesson.locator(".mdrm-panel")
         for step in range(2, 6):
             walk.get_by_role("button", name="Next").click()
             expect(walk).to_contain_text(f"Step {step} of 10")
@@ -42,7 +51,6 @@ def test_the_course_in_jupyterlab(tmp_path, needs):
         expect(walk.locator("mjx-container").first).to_be_visible()
         assert lesson.locator("mjx-merror, [data-mime-type='application/vnd.jupyter.stderr']").count() == 0
 
-        builder = run_notebook(page, "14-your-own-study.ipynb").locator(".mdrm-panel").first
         formula = builder.get_by_placeholder("a formula")
         formula.fill("A * fyy")
         formula.press("Enter")

@@ -1,8 +1,9 @@
 """The answers to the exercises of index.ipynb."""
 
-from independent import worked
+from independent.answers import Answer
 
 
 def exercise_1():
-    """Deeper slab fails."""
-    return worked.punching_shear_below(100, mean_depth=99.9)
+    minutes = 45 * 10
+    mistakes = {"That is in minutes. Divide by 60.": minutes, "Half an hour is 0.5 of an hour.": 7.3}
+    return Answer(minutes / 60, mistakes=mistakes)
