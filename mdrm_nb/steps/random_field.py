@@ -270,6 +270,15 @@ class RandomField(Step):
             Picture(lambda ax: self.plot(ax, "samples"), f"Some outcomes of {name}, made of the modes kept"),
         )
 
+    def in_brief(self, name: str) -> str:
+        """Not public."""
+        kept, places = counted(self.expansion.count, "mode"), self.points.items()
+        points = "; ".join(f"{label} at ({', '.join(map(exact, point))})" for label, point in places)
+        return (
+            f"{name} is a {self._distribution.family} random field of {kept}, without {self.variance_left_out:.1%} of "
+            f"its variance. {self._description()}" + (f" Named points: {points}." if points else "")
+        )
+
     def _left_out_at(self, point: tuple[float, ...]) -> float:
         return max(1 - float(np.sum(self.expansion.amplitudes(*point) ** 2)), 0.0)
 

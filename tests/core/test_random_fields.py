@@ -136,6 +136,12 @@ def test_too_few_modes_get_a_warning():
     assert line(modes=8).variance_left_out < 0.1 and "at end" in at_end.analyze(checks=False).warnings[0]
 
 
+def test_a_field_in_brief_has_all_that_defines_it():
+    text = line(points={"middle": 7}).in_brief("E")
+    facts = ("normal", "12 modes", "4.4%", "mean 30", "deviation 3", "2 to 12", "exponential", "of 4", "middle at (7)")
+    assert [fact for fact in facts if fact not in text] == []
+
+
 def test_a_fields_modes_are_grouped():
     fields, inputs = {"E": line(modes=3)}, {"P": md.Normal(1, 1)}
     indices = md.Study(inputs, lambda E, P: E(3) + P, fields=fields).input_grid().evaluate().sensitivity("sum")
