@@ -1,55 +1,97 @@
 """The sections of a brief report: what a checking engineer needs, on three pages at most."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+from scipy import special
+
+from mdrm_nb.display import figures
 from mdrm_nb.display.blocks import Block, Document, Heading, Notice
-from mdrm_nb.display.figures import Picture
+from mdrm_nb.display.figures import Axes, Picture
 from mdrm_nb.display.table import Cell, Table
 from mdrm_nb.errors import listed
 from mdrm_nb.report import sections
 from mdrm_nb.report.front import SignOff
+from mdrm_nb.runs.response import Response
+from mdrm_nb.steps.curves import Distributed, plot_curves
+from mdrm_nb.steps.decision import ANSWERS
 from mdrm_nb.steps.result import Result
 from mdrm_nb.study.study import Study
-from mdrm_nb.tails.verdict import warnings_for
-from mdrm_nb.wording import exact, with_unit
+from mdrm_nb.tails.verdict import Probability, warnings_for
+from mdrm_nb.wording import exact
 
 # So many rows and characters fit. What is left out is counted, and is in the full report.
-_MOST_INPUTS, _MOST_CONSTANTS, _MOST_FORMULAS, _MOST_RESULTS, _LONGEST_FORMULA = 12, 16, 16, 8, 200
+_MOST_INPUTS, _MOST_CONSTANTS, _MOST_FORMULAS, _MOST_RESULTS, _LONGEST_FORMULA = 12, 10, 14, 5, 120
+_MOST_TARGETS, _MOST_WARNINGS, _PICTURE = 2, 3, (6.4, 2.1)
 
 
 def answer(result: Result) -> Document:
-    entries = result.entries()
-    tables = [sections.failure_table(result)] if entries else [result.table()]
+    entries, decisions = result.entries(), sections.decision(result)
+    table = sections.failure_table(result) if entries else result.table()
+    # Those with a target, or else the likeliest, must not be the ones left out.
+    if len(entries) > _MOST_RESULTS:
+        ranks = [(entry.target_beta is None, -(entry.probability or 0)) for _, entry in entries]
+        table = replace(table, rows=[table.rows[row] for row in sorted(range(len(ranks)), key=ranks.__getitem__)])
     # The table gives each verdict's reason and advice already.
     in_table = {text for owner, _ in entries for text in warnings_for(owner, [e for o, e in entries if o is owner])}
-    shown = len(entries) <= _MOST_RESULTS
-    warnings = [Notice(text) for text in result.warnings if not (shown and text in in_table)]
-    tables = [_first_rows(table, _MOST_RESULTS) for table in (*tables, *result.fractile_tables())]
-    return Document(Heading("Answer"), *sections.decision(result), *tables, *warnings)
+    warnings = [text for text in result.warnings if text not in in_table]
+    return Document(
+        Heading("Answer"),
+        *decisions[:_MOST_TARGETS],
+        _other_targets([entry for _, entry in entries]),
+        *(_first_rows(one, _MOST_RESULTS) for one in (table, *result.fractile_tables())),
+        *map(Notice, warnings[:_MOST_WARNINGS]),
+        Notice(_left_out(len(warnings) - _MOST_WARNINGS)) if warnings[_MOST_WARNINGS:] else None,
+    )
 
 
-def design_values(result: Result) -> Document:
+def _other_targets(entries: Sequence[Probability]) -> str | None:
+    counts = Counter(ANSWERS[entry.meets_target] for entry in entries if entry.target_beta is not None)
+    told = ", ".join(f"{count} {answer}" for answer, count in counts.items())
+    return f"The worst come first. Of all {counts.total()} targets: {told}." if counts.total() > _MOST_TARGETS else None
+
+
+def design_values(study: Study, result: Result) -> Document:
     """Of the likeliest failure, with the tail in which it lies."""
     found = result.design_points()
     others = [point.event for point in found[1:] if point.converged]
     parts: list[Block | str] = [*(found[0].summary() if found else ())]
     if parts and others:
         parts.append(f"The full report has the design values for {listed(others, 4)}.")
-    return Document(Heading("Design values" if parts else "Distribution"), *parts, *_tail(result))
+    return Document(Heading("Design values" if parts else "Distribution"), *parts, _tail(study, result))
 
 
-def _tail(result: Result) -> list[Block | str]:
-    drawn = {name: one for name, one in result.items() if one.distribution is not None}
-    if not drawn:
-        return ["This method gives no distribution to draw."]
-    limits = [(entry, name) for name, one in drawn.items() for entry in one.failure]
+def _tail(study: Study, result: Result) -> Block | str:
+    curves = {name: one.distribution for name, one in result.items() if one.distribution is not None}
+    if not curves:
+        return "This method gives no distribution to draw."
+    limits = [
+        (owner, entry) for owner, entry in result.entries() if isinstance(owner, Response) and owner.name in curves
+    ]
     if not limits:
-        name = next(reversed(drawn))
-        return [Picture(partial(drawn[name].plot, kind="density"), f"Probability density of {name}", (6.4, 2.4))]
-    entry, name = max(limits, key=lambda pair: pair[0].probability or 0)
-    return [Picture(partial(drawn[name].draw_tail, entry=entry), f"The tail of {name}, in which it fails", (6.4, 2.4))]
+        name = next(reversed(curves))
+        return Picture(curves[name].plot, f"Probability density of {name}", _PICTURE)
+    response, entry = max(limits, key=lambda pair: (pair[1].target_beta is not None, pair[1].probability or 0))
+    systems = [one.target_beta for one in study.definition.systems.values() if response.name in one.responses]
+    target = next(filter(None, [entry.target_beta, *reversed(systems)]), None)
+    draw = partial(_draw_tail, curve=curves[response.name], response=response, entry=entry, target=target)
+    return Picture(draw, f"The tail of {response.name}, in which it fails", _PICTURE)
+
+
+def _draw_tail(ax: Axes, curve: Distributed, response: Response, entry: Probability, target: float | None) -> None:
+    """Only the distribution that was used. Refining or sampling may have moved the result off it."""
+    plot_curves({"Distribution": curve}, response, "cdf" if entry.side == "below" else "exceedance", ax)
+    chances = []
+    if entry.probability:
+        ax.plot(entry.limit, entry.probability, "o", color="black", markersize=4.5, label=f"Result, {entry.verdict}")
+        chances.append(entry.probability)
+    if target is not None:
+        chances.append(float(special.ndtr(-target)))
+        ax.axhline(chances[-1], color="black", linewidth=1, linestyle=":", label=f"Target, β = {target:g}")
+    ax.set_ylim(bottom=min([ax.get_ylim()[0], *(chance / 3 for chance in chances)]))
+    figures.legend(ax, loc="center left", bbox_to_anchor=(1, 0.5))
 
 
 def inputs(study: Study, result: Result) -> Document:
@@ -70,8 +112,7 @@ def inputs(study: Study, result: Result) -> Document:
 def model(study: Study) -> Document:
     definition, own = study.definition, study.definition.model
     constants: list[list[Cell]] = [
-        [name, with_unit(exact(value), own.label(name).unit), "", own.label(name).description]
-        for name, value in own.constants.items()
+        [name, exact(value), own.label(name).unit, own.label(name).description] for name, value in own.constants.items()
     ]
     labels = {name: own.label(name) for name in own.derived} | definition.responses
     formulas: list[list[Cell]] = [
@@ -82,7 +123,13 @@ def model(study: Study) -> Document:
     rows = [*constants[:_MOST_CONSTANTS], *formulas[-_MOST_FORMULAS:]]
     table = Table("Constants and formulas", ["Name", "Value or formula", "Unit", "Description"], rows)
     table = replace(table, note=_left_out(len(constants) + len(formulas) - len(rows))).without_empty_columns()
-    return Document(Heading("Model"), own.solver.describe() if own.solver else None, table if rows else None)
+    systems = [
+        f"The system {name} fails when {'any' if one.series else 'every one'} of "
+        f"{listed((part.name for part in one.parts), 6)} does."
+        for name, one in definition.systems.items()
+    ]
+    solver = own.solver.describe() if own.solver else None
+    return Document(Heading("Model"), solver, table if rows else None, " ".join(systems) or None)
 
 
 def closing(study: Study, result: Result) -> Document:

@@ -47,7 +47,7 @@ def title(study: Study, result: Result, case: str = "") -> Document:
 
 
 def summary(result: Result) -> Document:
-    first, *rest = result.summary()
+    first, *rest = (_of_the_calculation(one) if isinstance(one, Table) else one for one in result.summary())
     warnings = Document(
         *map(Notice, result.warnings), None if result.warnings else "The calculation raised no warnings."
     )
@@ -60,11 +60,12 @@ def decision(result: Result) -> Sequence[Block | str]:
 
 
 def failure_table(result: Result) -> Table:
+    return replace(_of_the_calculation(result.failure_table()), note=_ARITHMETIC)
+
+
+def _of_the_calculation(table: Table) -> Table:
     """To an engineer, "Verdict: checked" would read as a pass."""
-    table = result.failure_table()
-    return replace(
-        table, columns=["Calculation" if one == "Verdict" else one for one in table.columns], note=_ARITHMETIC
-    )
+    return replace(table, columns=["Calculation" if one == "Verdict" else one for one in table.columns])
 
 
 def inputs(study: Study) -> Document:

@@ -8,9 +8,7 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
-from scipy import special
 
-from mdrm_nb.display import figures
 from mdrm_nb.display.blocks import Block, Document
 from mdrm_nb.display.figures import Axes, Picture
 from mdrm_nb.display.step import Step
@@ -115,15 +113,6 @@ class Answer(Step):
 
     def _condensed(self) -> list[Block]:
         return []
-
-    def draw_tail(self, ax: Axes, entry: Probability) -> Axes:
-        """Not public. The tail at one of its limits, with the probability that the target allows."""
-        ax = self._draw(ax, "cdf" if entry.side == "below" else "exceedance")
-        if entry.target_beta is not None:
-            allowed = float(special.ndtr(-entry.target_beta))
-            ax.axhline(allowed, color="black", linewidth=1, linestyle=":", label=f"Target, β = {entry.target_beta:g}")
-            ax.set_ylim(bottom=min(ax.get_ylim()[0], allowed / 3))
-        return figures.legend(ax, loc="center left", bbox_to_anchor=(1, 0.5))
 
     def _pictures(self) -> list[Block]:
         name = self._response.name

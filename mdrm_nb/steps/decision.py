@@ -39,8 +39,8 @@ def _decision(event: str, entry: Probability, target: float) -> Outcome:
     )
     if entry.meets_target is not None:
         return Outcome(text, entry.meets_target, "Target met." if entry.meets_target else "Target NOT met.")
-    mend = f"Strengthen the design until β is above {target + beta - least + 0.01:.2f}; sweep finds the size."
-    return Outcome(f"{text} {mend} {_by_more_runs(entry)}", None, undecided)
+    mend = f"A design with a β of {target + beta - least + 0.015:.2f} or more would clear it, and sweep can find one."
+    return Outcome(f"{text} {_by_more_runs(entry)} {mend}", None, undecided)
 
 
 def _sentence(event: str) -> str:
@@ -52,5 +52,7 @@ def _by_more_runs(entry: Probability) -> str:
     if meets((probability / narrowest, probability * narrowest), entry.target_beta) is None:
         return "It is so near the target that more runs are unlikely to tell."
     if entry.details.get("confirm_runs"):
-        return "Or raise method.confirm_runs."
-    return "Or raise method.samples." if entry.details.get("interval") else f"Or narrow that range. {to_decide()}"
+        return "To narrow that, raise method.confirm_runs."
+    if entry.details.get("interval"):
+        return "To narrow that, raise method.samples."
+    return f"Sampling would narrow that. {to_decide()}"

@@ -21,8 +21,6 @@ def fractile_table(entries: Sequence[tuple[Response, Fractile]]) -> Table:
             f"{number(low, digits)} to {number(high, digits)}" if one.interval else "",
             one.verdict,
         ])  # fmt: skip
-    columns = ["Response", "Probability of less", "Value", "Within", "Verdict"]
-    note = (
-        "The verdict is that of the probability of passing this value. The range is the calculation's own uncertainty."
-    )
+    columns = ["Response", "Probability of less", "Value", "Within", "Calculation"]
+    note = "The range is the calculation's own uncertainty. A value is checked as a limit there would be."
     return Table("Fractiles", columns, rows, note=note).without_empty_columns()

@@ -76,7 +76,7 @@ class Sweep(Step):
         found = f"β = {self.target:g} is reached at {self.key} = {value}, where it is {entry.verdict}."
         if entry.span is None:
             return Notice(f"{found} {self._solution.remark}".strip())
-        margin = (entry.beta or 0) - index_of(entry.span[1]) + 0.01
+        margin = (entry.beta or 0) - index_of(entry.span[1]) + 0.015
         return (
             f"{found} For a report to say that the target is met, β must clear it by its own uncertainty: aim at "
             f"{self.target + margin:.2f}."

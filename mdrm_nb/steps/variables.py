@@ -55,10 +55,7 @@ class Variables(Step):
             notes.append("Mean and std are those after truncation; the parameters describe the distribution before it.")
         if self._inputs.epistemic:
             notes.append("A parameter marked ~ is epistemic. Mean and std are those at its median.")
-        if any("maximum_of" in one.parameters and one.characteristic is not None for one in distributions.values()):
-            notes.append(
-                "For the largest of several periods, the characteristic value and parameters are one period's."
-            )
+        notes += [_period_note(name, one) for name, one in distributions.items() if "maximum_of" in one.parameters]
         if any(one.stages.sample for one in distributions.values()):
             notes.append(
                 "For tests, mean and std are the results' own. The analysis uses the wider distribution of the next "
@@ -195,11 +192,20 @@ def characteristic_cell(distribution: Marginal) -> Cell:
     return Shown(value, f"{number(value, 5)} at {percentage(fractile)}")
 
 
+def _period_note(name: str, one: Marginal) -> str:
+    mean, std = one.stages.period.mean_and_std
+    told = [] if one.characteristic is None else ["the characteristic value"]
+    if math.isfinite(std) and not one.stages.sample:
+        told.append(
+            f"mean {number(mean, 5)} and " + (f"COV {number(std / abs(mean), 4)}" if mean else f"std {number(std, 5)}")
+        )
+    return f"One period of {name} has {', '.join(told)}." if told else ""
+
+
 def _parameter_text(distribution: Marginal) -> str:
     """Empty where the other columns say all."""
     given = {key: value for key, value in distribution.parameters.items() if key not in _IN_OTHER_COLUMNS}
-    is_altered = distribution.stages.whole is not distribution.stages.stated or distribution.stages.sample
-    if given.keys() <= {"mean", "std", "cov"} and not distribution.epistemic and not is_altered:
+    if given.keys() <= {"mean", "std", "cov"} and not distribution.epistemic and not distribution.stages.sample:
         return ""
     return ", ".join(
         f"{key} ~ {value!r}" if isinstance(value, Marginal) else f"{key} = {number(value, 8)}"

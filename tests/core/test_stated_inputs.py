@@ -37,7 +37,7 @@ def test_a_characteristic_value_gives_the_closed_forms_mean():
     "family",
     [
         *({"distribution": name} for name in ("lognormal", "weibull", "gamma", "gumbel-min", "frechet", "triangular")),
-        {"distribution": "beta", "lower": 10, "upper": 60},
+        {"distribution": "beta", "lower": 10, "upper": 90},
         {"distribution": "weibull", "shift": 12},
     ],
     ids=lambda family: "-".join(map(str, family.values())),
