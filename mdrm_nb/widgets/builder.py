@@ -22,7 +22,7 @@ from mdrm_nb.widgets.panel import Panel
 from mdrm_nb.widgets.study_form import StudyForm
 
 _BY_SHEET = "With no formula, the runs are yours to make: save the run sheet, fill it in, and upload it."
-_BY_BUTTON = "This study has a model of its own, which may be slow. Press Run to analyse it."
+_BY_BUTTON = "With a model of its own, or with confirm, a study may be slow. Press Run to analyse it."
 _TIE = {
     "title": "A tie in tension",
     "inputs": {
@@ -128,7 +128,7 @@ class Builder(Panel):
         with self._guarded():
             study = self._with_results(self._study_of(self.form.tables()))
             solver = study.definition.model.solver
-            is_slow = solver is not None and not isinstance(solver, SheetSolver)
+            is_slow = not isinstance(solver, SheetSolver) and (solver is not None or study.definition.settings.confirm)
             set_shown(self.button, is_slow)
             if isinstance(solver, SheetSolver) and solver.sheet is None:
                 self._wait(study, _BY_SHEET)
@@ -174,11 +174,15 @@ class Builder(Panel):
         return study if sheet is None else study.with_results(sheet)
 
     def _take_upload(self, _: object) -> None:
-        for file in self.upload.value:
+        files = self.upload.value
+        if isinstance(files, dict):
+            # As ipywidgets 7 gives them.
+            files = [{"name": name, **file} for name, file in files.items()]
+        for file in files:
             self._sheet = Path(self._uploads.name, Path(file["name"].replace("\\", "/")).name)
             self._sheet.write_bytes(bytes(file["content"]))
             # Emptied, the button takes a file of the same name again.
-            self.upload.value = ()
+            self.upload.set_trait("value", type(self.upload.value)())
             self._update(None)
             if not self.message.value and self.study and not self._sheet_for(self.study):
                 self._say(f"{self._sheet.name} is not used while there is a formula. Clear the formula to use it.")

@@ -14,7 +14,7 @@ from mdrm_nb.steps.failure import Failure
 from mdrm_nb.steps.result import Result
 from mdrm_nb.study.study import Study
 from mdrm_nb.widgets import hints
-from mdrm_nb.widgets.controls import box, choice, row, run_button
+from mdrm_nb.widgets.controls import box, choice, row, run_button, set_shown
 from mdrm_nb.widgets.input_sliders import InputSliders
 from mdrm_nb.widgets.panel import Panel
 from mdrm_nb.widgets.settings import SettingControls
@@ -36,7 +36,7 @@ class Explorer(Panel):
         The one to show. None is the first that has a limit, or else the first.
     live
         True runs the model at each change, and False on a button. None is True for formulas of up to 30 inputs with no
-        epistemic parameter.
+        epistemic parameter, while `confirm` is off.
 
     Attributes
     ----------
@@ -70,10 +70,7 @@ class Explorer(Panel):
         self.side = choice("Fails", ["below", "above"], limits[0].side if limits else "above")
         self.limit = box("", f"{limits[0].value:.15g}" if limits else "", "8em", "no limit")
         self.points.style.description_width, self.points.layout.width = "initial", "17em"
-        if live is None:
-            is_quick = definition.model.solver is None and not definition.inputs.epistemic
-            live = is_quick and len(self.inputs) <= _MOST_LIVE_INPUTS
-        self.button, self._live = run_button(self._update, shown=not live), live
+        self.button, self._asked_live = run_button(self._update, shown=False), live
         self.plot.observe(self._replot, "value")
         rows = ipw.VBox([one.box for one in self.inputs.values()], layout={"max_height": "20em", "overflow": "auto"})
         settings_row = row(self.points, self.scheme, self.m, self.side, self.limit, self.plot, self.button)
@@ -86,11 +83,26 @@ class Explorer(Panel):
             self.image,
             self.tables,
         ]
-        if live:
-            self.settings.observe(self._update)
-            for control in [self.side, self.limit, *(c for one in self.inputs.values() for c in one.controls)]:
-                control.observe(self._update, "value")
-            self._update(None)
+        self.settings.observe(self._moved)
+        for control in [self.side, self.limit, *(c for one in self.inputs.values() for c in one.controls)]:
+            control.observe(self._moved, "value")
+        self._moved(None)
+
+    @property
+    def _live(self) -> bool:
+        if self._asked_live is not None:
+            return self._asked_live
+        definition = self._original.definition
+        is_quick = definition.model.solver is None and not definition.inputs.epistemic
+        is_small = len(definition.inputs.names) <= _MOST_LIVE_INPUTS
+        return is_quick and is_small and not self.settings.controls["confirm"].value
+
+    def _moved(self, change: object) -> None:
+        set_shown(self.button, not self._live)
+        if self._live:
+            self._update(change)
+        else:
+            self._ask_to_run()
 
     def _changed_study(self) -> Study:
         changes: dict[str, Any] = {f"inputs.{name}": one.spec() for name, one in self.inputs.items() if one.touched}
@@ -114,8 +126,11 @@ class Explorer(Panel):
 
     def _replot(self, _: object) -> None:
         if (result := self.result) is not None:
+            # A message that the result is an earlier one still holds.
+            message = self.message.value
             with self._guarded():
                 self._show(lambda ax: self._draw(ax, self.study, result))
+                self.message.value = message
 
     def _draw(self, ax: Axes, study: Study, result: Result) -> Block:
         answer = result[self._response or next(iter(result.responses))]
@@ -128,7 +143,9 @@ class Explorer(Panel):
             probabilities = [result.failure_table()]
         sensitivity = getattr(answer, "sensitivity", None)
         doubts = [*map(Notice, result.warnings), hints.for_result(study, result)]
-        return Document(result.table(), *probabilities, sensitivity, *doubts)
+        aimed = result.decisions()
+        design = [block for point in result.design_points() for block in point.summary()] if aimed else []
+        return Document(*aimed, result.table(), *probabilities, *design, sensitivity, *doubts)
 
     def _caption(self) -> str:
         return f"{super()._caption()} Its controls set each input, the method's settings and the limit."

@@ -1,4 +1,4 @@
-"""One input of the explorer: its family, mean and spread, and where it is cut off."""
+"""One input of the explorer: its family, size and spread, and where it is cut off."""
 
 import math
 from typing import Any
@@ -6,42 +6,76 @@ from typing import Any
 import ipywidgets as ipw
 
 from mdrm_nb.display.blocks import NO_MATHS
-from mdrm_nb.inputs.families import TRUNCATION
+from mdrm_nb.inputs.families import MODIFIERS, SHIFTED, TRUNCATION
 from mdrm_nb.steps.distributions import BY_NAME, Distribution
 from mdrm_nb.widgets.controls import box, choice, row, slider
 from mdrm_nb.widgets.typed import read_number, show_number
-from mdrm_nb.wording import headed
+from mdrm_nb.wording import headed, number
 
 
 class InputSliders:
-    """An input keeps its own parameters until its family, mean or spread is moved."""
+    """An input keeps its own parameters until its family, size or spread is moved.
+
+    `mean` and `std` describe one period before any truncation. For an input that is stated by its characteristic value,
+    they move that value and its spread as it was given.
+    """
 
     def __init__(self, name: str, distribution: Distribution) -> None:
-        self._name, self._original, own = name, distribution, distribution.family
-        label = ipw.Label(headed(name, distribution.unit), layout={"width": "7em"})
-        for css_class in NO_MATHS.split():
-            label.add_class(css_class)
-        if own not in BY_NAME or distribution.epistemic:
-            self.controls, self._start = [], []
-            self.box = row(label, ipw.Label(repr(distribution)))
-            return
-        parent = distribution.given(dict.fromkeys(TRUNCATION))
-        mean, std = parent.mean, parent.std
-        step, spread_step = _round_step(min(max(3 * std, abs(mean) / 2), 30 * std) / 50), _round_step(std / 30)
-        self.family = choice("", list(BY_NAME), own)
-        self.mean = slider("mean", mean - 50 * step, mean + 50 * step, mean, step)
-        self.std = slider("std", max(std - math.floor(std / spread_step) * spread_step, 0.0), 3 * std, std, spread_step)
+        self._name, self._original = name, distribution
+        label = _label(headed(name, distribution.unit), "7em")
+        self.cuts: dict[str, Any] = {}
+        self._sliding: list[Any] = []
+        if distribution.family not in BY_NAME or distribution.epistemic:
+            shown = [_label(repr(distribution))]
+        else:
+            self._given = distribution.spec()
+            below, above = (show_number(self._given[key]) if key in self._given else "" for key in TRUNCATION)
+            self.cuts["truncate_below"] = box("truncate", below, "9.6em", "below")
+            self.cuts["truncate_above"] = box("", above, "5em", "above")
+            has_moments = all(map(math.isfinite, distribution.stages.stated.mean_and_std))
+            shown = self._sliders() if has_moments and "data" not in self._given else self._fixed()
+        self.controls = [*self._sliding, *self.cuts.values()]
+        self._start = [control.value for control in self.controls]
+        self.box = row(label, *shown, *self.cuts.values(), *self._note())
+        self.box.layout.flex = "none"
+
+    def _fixed(self) -> list[Any]:
+        results = self._given.get("data")
+        words = f"{self._original.family}, from {len(results)} test results" if results else repr(self._original)
+        return [_label(words, "45.8em")]
+
+    def _sliders(self) -> list[Any]:
+        given = self._given
+        if "fractile" in given:
+            self._keys = "characteristic", ("cov" if "cov" in given else "std")
+            std = self._original.stages.stated.mean_and_std[1]
+            size, spread = given["characteristic"], given.get(self._keys[1], std)
+        else:
+            self._keys = "mean", "std"
+            size, spread = self._original.stages.stated.mean_and_std
+            std = spread
+        step, fine = _round_step(min(max(3 * std, abs(size) / 2), 30 * std) / 50), _round_step(spread / 30)
+        least = max(spread - math.floor(spread / fine) * fine, 0.0)
+        self.family = choice("", list(BY_NAME), self._original.family)
+        self.mean = slider("char." if "fractile" in given else "mean", size - 50 * step, size + 50 * step, size, step)
+        self.std = slider(self._keys[1], least, 3 * spread, spread, fine)
+        self.family.layout.width = "8em"
         for control in (self.mean, self.std):
             control.style.description_width, control.layout.width = "3em", "18em"
-        bounds = {key: show_number(v) for key, v in distribution.spec().items() if key in TRUNCATION}
-        self.cuts = {
-            "truncate_below": box("truncate", bounds.get("truncate_below", ""), "9.6em", "below"),
-            "truncate_above": box("", bounds.get("truncate_above", ""), "5em", "above"),
-        }
-        self.controls = [self.family, self.mean, self.std, *self.cuts.values()]
-        self._start = [control.value for control in self.controls]
-        self.box = row(label, *self.controls)
-        self.box.layout.flex = "none"
+        self._sliding = [self.family, self.mean, self.std]
+        return self._sliding
+
+    def _note(self) -> list[Any]:
+        given, words = self._original.parameters if self._sliding else {}, []
+        if "fractile" in given:
+            words.append(f"char. is the {number(100 * given['fractile'])}% fractile.")
+        if "maximum_of" in given:
+            words.append(f"The sliders are for one period, and the input is the largest of {given['maximum_of']:g}.")
+        if not words:
+            return []
+        note = _label(" ".join(words), "100%")
+        note.layout.margin, note.layout.height = "-0.5em 0 0 8.2em", "1.8em"
+        return [note]
 
     @property
     def touched(self) -> bool:
@@ -50,21 +84,30 @@ class InputSliders:
     def spec(self) -> dict[str, Any]:
         typed = {key: control.value for key, control in self.cuts.items() if control.value.strip()}
         cuts = {key: read_number(text, f"{self._name}: {key}") for key, text in typed.items()}
-        if [self.family.value, self.mean.value, self.std.value] == self._start[:3]:
-            return {key: value for key, value in self._original.spec().items() if key not in TRUNCATION} | cuts
-        return self._by_moments() | cuts
+        moved = any(control.value != start for control, start in zip(self._sliding, self._start, strict=False))
+        spec = self._as_moved() if moved else self._given
+        return {key: value for key, value in spec.items() if key not in TRUNCATION} | cuts
 
-    def _by_moments(self) -> dict[str, Any]:
-        family, mean, std = self.family.value, self.mean.value, self.std.value
-        spec = {"distribution": family, "mean": mean, "std": std}
-        if family == "exponential" and std == self._start[2]:
-            del spec["std"]
+    def _as_moved(self) -> dict[str, Any]:
+        given, (family, size, spread) = self._given, (control.value for control in self._sliding)
+        kept = [*MODIFIERS, "unit", "description", *(["shift"] if family in SHIFTED else [])]
+        spec = {key: given[key] for key in kept if key in given}
+        spec |= {"distribution": family, self._keys[0]: size, self._keys[1]: spread}
+        if family == "exponential" and spread == self._start[2]:
+            del spec[self._keys[1]]
         if family == "beta" == self._original.family:
-            given = self._original.parameters
             spec |= {"lower": given.get("lower", 0.0), "upper": given.get("upper", 1.0)}
         elif family == "beta":
+            mean, std = (size, spread) if "mean" in spec else self._original.stages.stated.mean_and_std
             spec |= {"lower": mean - 3 * std, "upper": mean + 3 * std}
-        return spec | {"unit": self._original.unit, "description": self._original.description}
+        return spec
+
+
+def _label(text: str, width: str | None = None) -> Any:
+    label = ipw.Label(text, layout={"width": width})
+    for css_class in NO_MATHS.split():
+        label.add_class(css_class)
+    return label
 
 
 def _round_step(size: float) -> float:

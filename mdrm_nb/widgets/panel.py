@@ -18,10 +18,14 @@ from mdrm_nb.study.study import Study
 from mdrm_nb.widgets import hints
 
 _DPI = 100
+_VIEW = "application/vnd.jupyter.widget-view+json"
 
 
 class Panel(ipw.VBox):
     """Subclasses set `children`. What is shown changes only once a whole update has succeeded."""
+
+    # ipywidgets 7, which Colab has, would show the widget through this, with no still picture.
+    _ipython_display_ = None
 
     def __init__(
         self, size: tuple[float, float] = SIZE, maths: bool = False, margins: dict[str, float] | None = None
@@ -57,6 +61,11 @@ class Panel(ipw.VBox):
             self.message.value = Notice(words + kept).as_html()
         finally:
             self.bar.layout.display = "none"
+
+    def _ask_to_run(self) -> None:
+        """What is shown is of earlier values, and must not pass for that of the present ones."""
+        stale = " The result below is from before your change." if self.tables.value else ""
+        self.message.value = Notice(f"This analysis may be slow. Press Run to make it.{stale}", bool(stale)).as_html()
 
     def _progress(self, done: int, total: int) -> None:
         with self.bar.hold_sync():
@@ -95,7 +104,7 @@ class Panel(ipw.VBox):
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         still = self._still()
         return {
-            **super()._repr_mimebundle_(**options),
+            _VIEW: {"version_major": 2, "version_minor": 0, "model_id": self.model_id},
             "text/plain": self._caption(),
             "text/html": still.as_html(),
             BLOCKS_MIME: {"blocks": still.as_data()},

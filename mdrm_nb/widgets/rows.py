@@ -6,10 +6,12 @@ from typing import Any, ClassVar
 import ipywidgets as ipw
 
 from mdrm_nb.errors import InputError
-from mdrm_nb.inputs.families import FAMILIES
+from mdrm_nb.inputs.families import FAMILIES, FROM_DATA
 from mdrm_nb.widgets import fields
 from mdrm_nb.widgets.controls import box, choice, row, set_shown
 from mdrm_nb.widgets.fields import Count, Data, Field, Names, Number, Numbers, Parameter, Parts, Table
+
+_BY_TESTS = ("data", "column", "fractile")
 
 
 class OtherKeys:
@@ -164,10 +166,7 @@ class InputRow(Row):
     def _fields(self, table: Table) -> tuple[list[Field], list[Field]]:
         self.family = choice("", list(FAMILIES), table.pop("distribution", "normal"))
         ways = _ways(self.family.value)
-        given = {"std" if key == "cov" else key for key in table}
-        self.way = choice("", ways, max(ways.values(), key=lambda keys: (len(given & set(keys)), -len(keys))))
-        if not given:
-            self.way.index = 0
+        self.way = choice("", ways, _way_of(table, list(ways.values())))
         self.family.layout.width, self.way.layout.width = "8em", "8.5em"
         self.family.observe(self._new_family, "value")
         self.way.observe(self._new_way, "value")
@@ -204,8 +203,8 @@ class InputRow(Row):
 
     def entry(self) -> Any:
         table = super().entry()
-        for key in self.way.value:
-            if key not in table and key != "column" and not (key == "std" and "cov" in table):
+        for key in ("data",) if self.way.value == _BY_TESTS else self.way.value:
+            if key not in table and not (key == "std" and "cov" in table):
                 raise InputError(f"its {key} is empty. Fill it in.")
         return fields.merged({"distribution": self.family.value}, table)
 
@@ -214,7 +213,16 @@ def _ways(family: str) -> dict[str, tuple[str, ...]]:
     """The sets of keys that can state an input, by their label in the menu."""
     ways = {", ".join(way.keys): way.keys for way in FAMILIES[family]}
     spread = () if family == "exponential" else ("std",)
-    return ways | {"characteristic": ("characteristic", "fractile", *spread), "test results": ("data", "column")}
+    ways["characteristic"] = ("characteristic", "fractile", *spread)
+    return ways | ({"test results": _BY_TESTS} if family in FROM_DATA else {})
+
+
+def _way_of(table: Table, ways: list[tuple[str, ...]]) -> tuple[str, ...]:
+    """The shortest of those that hold the most of the table's keys."""
+    if "data" in table:
+        return _BY_TESTS
+    given = {"std" if key == "cov" else key for key in table}
+    return max(ways, key=lambda keys: (len(given & set(keys)), -len(keys))) if given else ways[0]
 
 
 def _parameters(keys: Sequence[str]) -> list[Field]:

@@ -77,7 +77,21 @@ class Walkthrough(Panel):
             "Check runs": part("checks", "The check runs are switched off, under Settings."),
             "Failure probability": part("failure", no_limit),
             **({"Systems": self._systems} if self.study.definition.systems else {}),
+            **({"Design values and targets": self._decision} if self._has_target else {}),
         }
+
+    @property
+    def _has_target(self) -> bool:
+        definition = self.study.definition
+        return any(one.target_beta is not None for one in definition.responses.values()) or any(
+            one.target_beta is not None for one in definition.systems.values()
+        )
+
+    def _decision(self) -> Block:
+        points = self._result.design_points()
+        return Document(
+            *self._result.decisions(), *(part for one in points for part in (*one.summary(), one.explain()))
+        )
 
     def _systems(self) -> Block:
         working = (block for one in self._result.systems.values() for block in (one.table(), one.explain()))

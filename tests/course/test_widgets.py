@@ -68,6 +68,8 @@ def test_a_slow_model_runs_only_on_the_button():
     tail, runs = bytes(explorer.image.value), len(calls)
     explorer.plot.value = "density"
     assert bytes(explorer.image.value) != tail and len(calls) == runs
+    explorer.limit.value, explorer.plot.value = "16", "tail"
+    assert "from before your change" in explorer.message.value and len(calls) == runs
 
 
 @pytest.mark.parametrize(
@@ -129,7 +131,7 @@ def test_the_builder_takes_a_filled_run_sheet(tmp_path):
             "content": content.getbuffer(),
             "last_modified": datetime.datetime.now(),
         }
-        builder.upload.value = [file]
+        builder.upload.set_trait("value", {name: file} if isinstance(builder.upload.value, dict) else [file])
         assert builder.result["margin"].failure[0].verdict == verdict
     assert builder.result["margin"].moments.mean == approx(100, rel=1e-4)
     builder.drop_sheet.click()
@@ -244,3 +246,53 @@ def test_the_builder_takes_correlations_responses_and_systems(tmp_path):
     assert "system both" in walk.tables.value and "system both" in widgets.Explorer(builder.study).tables.value
     builder.form["responses"][1].remove.click()
     assert "systems.both: unknown response" in builder.message.value
+
+
+def test_the_explorer_moves_a_characteristic_value_and_keeps_how_it_was_stated():
+    load = md.Normal(characteristic=10, fractile=0.5, cov=0.3, maximum_of=50)
+    tested = md.Lognormal(data=[30, 33, 35, 31, 29, 34, 32, 31])
+    explorer = widgets.Explorer(md.Study({"R": tested, "S": load}, "R - S", fails_below=0, target_beta=1))
+    assert "Target met." in explorer.tables.value
+    explorer.inputs["S"].mean.value = 12
+    assert explorer.study.inputs["S"].cdf(12 * 1.6) == approx(stats.norm.cdf(2) ** 50)
+    explorer.limit.value = "15"
+    assert "Target NOT met." in explorer.tables.value and explorer.study.inputs["R"].spec() == tested.spec()
+
+
+@pytest.mark.slow
+def test_the_builder_takes_characteristic_values_test_results_and_a_target(tmp_path):
+    builder = widgets.Builder(tmp_path)
+    area, strength, _ = builder.form["inputs"]
+    add(builder, "constants", "fyk", value="355")
+    strength.way.label = "characteristic"
+    strength["characteristic"].value, strength["fractile"].value = "fyk", "5%"
+    area.way.label = "test results"
+    area["data"].value = "495; 500,5 504.5"
+    builder.form["responses"][0]["target_beta"].value = "4,7"
+    assert builder.result["margin"].failure[0].target_beta == 4.7 and "target of 4.7" in builder.tables.value
+    builder.save_study.click()
+    saved = md.load(tmp_path / "my-study.toml", {"constants.fyk": 275}).inputs
+    assert (saved["fy"].cdf(275), saved["A"].ppf(0.5)) == approx((0.05, 500))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "steps"), [("timber-beam", 11), ("gravity-wall", 12)])
+def test_every_widget_takes_a_study_in_a_code_s_terms(name, steps, tmp_path):
+    for path in catalog.FOLDER.glob(f"{name}*"):
+        (tmp_path / path.name).write_bytes(path.read_bytes())
+    builder, explorer = widgets.Builder(tmp_path), widgets.Explorer(name)
+    builder.name.value = name
+    builder.open_study.click()
+    builder.name.value = "copy"
+    builder.save_study.click()
+    assert read_file(tmp_path / "copy.toml") == {"format": 1, **read_file(catalog.find(name))}
+    walk = widgets.Walkthrough(name)
+    # The wall asks to be confirmed, which takes too long to follow a slider.
+    assert (builder.result is None, explorer.result is None) == (name == "gravity-wall",) * 2
+    for settings in (builder.form.settings, walk.settings, explorer.settings):
+        settings.controls["confirm"].value = False
+    for position in range(steps):
+        walk.go(position)
+        assert walk.position == position and not walk.message.value
+    for widget in (builder, walk, explorer):
+        assert "against a target of 3.8" in widget.tables.value and "Design values for" in widget.tables.value
