@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from mdrm_nb.display.figures import BLUE, GREY, ORANGE, RED, Axes, Picture
 
 Point = tuple[float, float]
-_CONCRETE, _STEEL, _SOIL = "#d9d9d9", "#c4d0db", "#ead9b5"
+_CONCRETE, _STEEL, _SOIL, _TIMBER = "#d9d9d9", "#c4d0db", "#ead9b5", "#e3bf8f"
 _HELP = """
 Returns
 -------
@@ -73,8 +73,8 @@ def _support(ax: Axes, x: float, y: float, size: float) -> None:
     _polygon(ax, [x, x - size / 1.6, x + size / 1.6], [y, y - size, y - size], "white")
 
 
-def _span(ax: Axes, length: float, depth: float, label: str) -> None:
-    _block(ax, 0, 0, length, depth, _STEEL)
+def _span(ax: Axes, length: float, depth: float, label: str, colour: str = _STEEL) -> None:
+    _block(ax, 0, 0, length, depth, colour)
     for x in (0, length):
         _support(ax, x, 0, 0.35)
     _dimension(ax, (0, -0.7), (length, -0.7), label)
@@ -187,6 +187,16 @@ def protected_beam(ax: Axes) -> None:
     _i_section(ax, 9.3, -0.75, 1.9, 2.3, 0.45, 0.42, _SOIL)
     _i_section(ax, 9.3, -0.6, 1.6, 2.0, 0.15, 0.12, _STEEL)
     _label(ax, 9.3, -1.1, "protection: di, ki, ρ")
+
+
+@_sketch
+def roof_beam(ax: Axes) -> None:
+    """A timber roof beam under its roof and the snow, and its section."""
+    _span(ax, 7, 0.45, "L", _TIMBER)
+    _spread_load(ax, 0, 7, 0.45, "roof g and snow μs, over a width a")
+    _block(ax, 8.6, -0.5, 0.7, 2.0, _TIMBER)
+    _dimension(ax, (8.6, -0.75), (9.3, -0.75), "b")
+    _dimension(ax, (9.6, -0.5), (9.6, 1.5), "h")
 
 
 @_sketch
