@@ -8,17 +8,18 @@ from matplotlib.axes import Axes
 
 from mdrm_nb.display.blocks import Block, Document, Notice
 from mdrm_nb.examples.catalog import load
+from mdrm_nb.inputs.formula import Formula
 from mdrm_nb.runs.solvers.function import DEFAULT_RESPONSE
 from mdrm_nb.steps.answer import NoAnswer
 from mdrm_nb.steps.failure import Failure
 from mdrm_nb.steps.result import Result
 from mdrm_nb.study.study import Study
 from mdrm_nb.widgets import hints
-from mdrm_nb.widgets.controls import box, choice, row, run_button, set_shown
+from mdrm_nb.widgets.controls import box, choice, folded, row, run_button, set_shown
 from mdrm_nb.widgets.input_sliders import InputSliders
 from mdrm_nb.widgets.panel import Panel
 from mdrm_nb.widgets.settings import SettingControls
-from mdrm_nb.widgets.typed import read_number
+from mdrm_nb.widgets.typed import read_number, show_number
 
 _MARGINS = {"left": 0.13, "right": 0.98, "bottom": 0.15, "top": 0.97}
 _MOST_LIVE_INPUTS = 30
@@ -26,7 +27,7 @@ _IN_SIGHT = ("points", "scheme", "m")
 
 
 class Explorer(Panel):
-    """A widget with a study's inputs, settings and limit on controls, which M-DRM's tables and plot follow.
+    """A widget with a study's inputs, constants, settings and limit on controls, which M-DRM's tables and plot follow.
 
     Parameters
     ----------
@@ -65,9 +66,11 @@ class Explorer(Panel):
         self._response = response or next(iter(limited or definition.responses), None)
         limits = definition.responses[self._response].limits if self._response in definition.responses else ()
         self.inputs = {name: InputSliders(name, one) for name, one in self.study.inputs.items()}
+        self.constants = _constant_boxes(self.study)
         self.settings, self.plot = SettingControls(settings), choice("Plot", ["tail", "density"])
         self.points, self.scheme, self.m = (self.settings.controls[key] for key in _IN_SIGHT)
-        self.side = choice("Fails", ["below", "above"], limits[0].side if limits else "above")
+        fails = f"{self._response} fails" if len(definition.responses) > 1 else "Fails"
+        self.side = choice(fails, ["below", "above"], limits[0].side if limits else "above")
         self.limit = box("", f"{limits[0].value:.15g}" if limits else "", "8em", "no limit")
         self.points.style.description_width, self.points.layout.width = "initial", "17em"
         self.button, self._asked_live = run_button(self._update, shown=False), live
@@ -77,6 +80,7 @@ class Explorer(Panel):
         self.children = [
             rows,
             settings_row,
+            *([folded("Constants", row(*self.constants.values()))] if self.constants else []),
             self.settings.folded(*_IN_SIGHT),
             self.bar,
             self.message,
@@ -84,7 +88,8 @@ class Explorer(Panel):
             self.tables,
         ]
         self.settings.observe(self._moved)
-        for control in [self.side, self.limit, *(c for one in self.inputs.values() for c in one.controls)]:
+        of_inputs = (control for one in self.inputs.values() for control in one.controls)
+        for control in [self.side, self.limit, *self.constants.values(), *of_inputs]:
             control.observe(self._moved, "value")
         self._moved(None)
 
@@ -106,6 +111,7 @@ class Explorer(Panel):
 
     def _changed_study(self) -> Study:
         changes: dict[str, Any] = {f"inputs.{name}": one.spec() for name, one in self.inputs.items() if one.touched}
+        changes |= {f"constants.{name}": read_number(one.value, name) for name, one in self.constants.items()}
         changes |= self.settings.changes()
         limit = [read_number(self.limit.value, "the limit")] if self.limit.value.strip() else []
         if self._response is None:
@@ -148,4 +154,13 @@ class Explorer(Panel):
         return Document(*aimed, result.table(), *probabilities, *design, sensitivity, *doubts)
 
     def _caption(self) -> str:
-        return f"{super()._caption()} Its controls set each input, the method's settings and the limit."
+        return f"{super()._caption()} Its controls set each input, the constants, the method's settings and the limit."
+
+
+def _constant_boxes(study: Study) -> dict[str, Any]:
+    """A constant that states an input has no box, since that input's sliders would then show a stale value."""
+    texts = (text for one in study.inputs.values() for text in one.formulas.values())
+    stating = {name for text in texts for name in Formula(text, study.constants).names}
+    return {
+        name: box(name, show_number(value), "12em") for name, value in study.constants.items() if name not in stating
+    }

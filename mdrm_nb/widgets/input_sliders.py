@@ -22,7 +22,7 @@ class InputSliders:
 
     def __init__(self, name: str, distribution: Distribution) -> None:
         self._name, self._original = name, distribution
-        label = _label(headed(name, distribution.unit), "7em")
+        label = _label(headed(name, distribution.unit), "8.4em")
         self.cuts: dict[str, Any] = {}
         self._sliding: list[Any] = []
         if distribution.family not in BY_NAME or distribution.epistemic:
@@ -42,7 +42,7 @@ class InputSliders:
     def _fixed(self) -> list[Any]:
         results = self._given.get("data")
         words = f"{self._original.family}, from {len(results)} test results" if results else repr(self._original)
-        return [_label(words, "45.8em")]
+        return [_label(words, "44.8em")]
 
     def _sliders(self) -> list[Any]:
         given = self._given
@@ -61,7 +61,7 @@ class InputSliders:
         self.std = slider(self._keys[1], least, 3 * spread, spread, fine)
         self.family.layout.width = "8em"
         for control in (self.mean, self.std):
-            control.style.description_width, control.layout.width = "3em", "18em"
+            control.style.description_width, control.layout.width = "3em", "17.5em"
         self._sliding = [self.family, self.mean, self.std]
         return self._sliding
 
@@ -74,7 +74,7 @@ class InputSliders:
         if not words:
             return []
         note = _label(" ".join(words), "100%")
-        note.layout.margin, note.layout.height = "-0.5em 0 0 8.2em", "1.8em"
+        note.layout.margin, note.layout.height = "-0.5em 0 0 9.6em", "1.8em"
         return [note]
 
     @property

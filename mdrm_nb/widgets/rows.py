@@ -72,9 +72,15 @@ class Row:
     def _menus(self) -> list[Any]:
         return []
 
+    def _second_line(self) -> list[Field]:
+        return []
+
     def _lay_out(self) -> None:
-        name = [self.name] if self.named else []
-        self._line.children = [*name, *self._menus(), *(one.control for one in self._main), self.more, self.remove]
+        name, lower = [self.name] if self.named else [], self._second_line()
+        upper = [one.control for one in self._main if one not in lower]
+        second = row(*(one.control for one in lower))
+        second.layout.width, second.layout.margin = "100%", "0 0 0 5.8em"
+        self._line.children = [*name, *self._menus(), *upper, self.more, self.remove, second]
 
     @property
     def blank(self) -> bool:
@@ -129,11 +135,8 @@ class ResponseRow(Row):
         ]
         return main, [_description(), Numbers("fractiles", "Fractiles", "16em", "like 0.05; 0.95")]
 
-    def _lay_out(self) -> None:
-        formula, unit, *limits = (one.control for one in self._main)
-        second = row(*limits)
-        second.layout.width, second.layout.margin = "100%", "0 0 0 5.8em"
-        self._line.children = [self.name, formula, unit, self.more, self.remove, second]
+    def _second_line(self) -> list[Field]:
+        return self._main[2:]
 
 
 class SystemRow(Row):
@@ -167,7 +170,7 @@ class InputRow(Row):
         self.family = choice("", list(FAMILIES), table.pop("distribution", "normal"))
         ways = _ways(self.family.value)
         self.way = choice("", ways, _way_of(table, list(ways.values())))
-        self.family.layout.width, self.way.layout.width = "8em", "8.5em"
+        self.family.layout.width, self.way.layout.width = "8em", "9.5em"
         self.family.observe(self._new_family, "value")
         self.way.observe(self._new_way, "value")
         details = [
@@ -180,6 +183,10 @@ class InputRow(Row):
 
     def _menus(self) -> list[Any]:
         return [self.family, self.way]
+
+    def _second_line(self) -> list[Field]:
+        """More than two parameters do not fit beside the menus."""
+        return self._main[:-1] if len(self.way.value) > 2 else []
 
     def _new_family(self, change: object) -> None:
         ways, keys = _ways(self.family.value), self.way.value

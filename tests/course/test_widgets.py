@@ -251,12 +251,15 @@ def test_the_builder_takes_correlations_responses_and_systems(tmp_path):
 def test_the_explorer_moves_a_characteristic_value_and_keeps_how_it_was_stated():
     load = md.Normal(characteristic=10, fractile=0.5, cov=0.3, maximum_of=50)
     tested = md.Lognormal(data=[30, 33, 35, 31, 29, 34, 32, 31])
-    explorer = widgets.Explorer(md.Study({"R": tested, "S": load}, "R - S", fails_below=0, target_beta=1))
+    inputs, constants = {"R": tested, "S": load}, {"k": {"value": 1, "unit": "m"}}
+    explorer = widgets.Explorer(md.Study(inputs, "k * R - S", constants=constants, fails_below=0, target_beta=1))
     assert "Target met." in explorer.tables.value
     explorer.inputs["S"].mean.value = 12
     assert explorer.study.inputs["S"].cdf(12 * 1.6) == approx(stats.norm.cdf(2) ** 50)
     explorer.limit.value = "15"
     assert "Target NOT met." in explorer.tables.value and explorer.study.inputs["R"].spec() == tested.spec()
+    explorer.constants["k"].value = "1,5"
+    assert "Target met." in explorer.tables.value and explorer.study.constants["k"] == 1.5
 
 
 @pytest.mark.slow
