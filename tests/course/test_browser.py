@@ -1,9 +1,11 @@
 import math
+import re
 import urllib.error
 import urllib.request
 
 import nbformat
 import pytest
+from independent.worked import punching_shear_below
 from lab_driver import find_browser, lab_page, run_notebook, running_lab
 from playwright.sync_api import expect
 from pytest import approx
@@ -29,6 +31,10 @@ def test_the_course_in_jupyterlab(tmp_path, needs):
 
         start = run_notebook(page, "index.ipynb")
         expect(start.locator(".mdrm-panel")).to_contain_text("The chance of failure is")
+        shown = re.search(r"failure is (\S+) by .* slabs, (\S+) failed", start.locator(".mdrm-panel").inner_text())
+        # The count's own COV is 2%.
+        both = [float(shown[1]), int(shown[2].replace(",", "")) / 100_000]
+        assert both == approx([punching_shear_below(100, mean_depth=84)] * 2, rel=0.06)
         expect(start).to_contain_text("The check allows an error of 1%")
 
         lesson = run_notebook(page, "widgets.ipynb")
