@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from mdrm_nb.examples.catalog import load
     from mdrm_nb.methods.monte_carlo import trials_needed
     from mdrm_nb.report.build import write_report
+    from mdrm_nb.steps.annual import annual_failure
     from mdrm_nb.steps.distributions import (
         Beta,
         Exponential,
@@ -48,6 +49,7 @@ __all__ = [
     "Uniform",
     "Weibull",
     "__version__",
+    "annual_failure",
     "load",
     "trials_needed",
     "write_report",
@@ -55,6 +57,7 @@ __all__ = [
 # Loaded on first use, so that `mdrm-nb --help` does not wait for SciPy.
 _HOMES = {
     "trials_needed": "methods.monte_carlo",
+    "annual_failure": "steps.annual",
     "load": "examples.catalog",
     "write_report": "report.build",
     "Study": "study.study",

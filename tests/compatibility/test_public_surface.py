@@ -15,7 +15,7 @@ from mdrm_nb.cli import main
 NAMES = {
     md: (
         "AnalysisError Beta Exponential FromScipy Gamma Gumbel InputError Lognormal Normal Study Triangular "
-        "Frechet GumbelMin RandomField Uniform Weibull __version__ load trials_needed write_report"
+        "Frechet GumbelMin RandomField Uniform Weibull __version__ annual_failure load trials_needed write_report"
     ),
     widgets: "Builder Explorer Live Walkthrough choice slider",
     course: "Document Picture against_print answer_key check pictures sketches table",
@@ -41,6 +41,7 @@ ARGUMENTS = {
     md.load: "source changes",
     md.write_report: "source output parameters template solutions progress code brief",
     md.trials_needed: "probability cov",
+    md.annual_failure: "conditional events target_beta",
     md.Study.analyze: "self method results",
     md.Study.input_grid: "self points scheme",
     md.Study.compare: "self methods reference",

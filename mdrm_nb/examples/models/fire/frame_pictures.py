@@ -16,7 +16,7 @@ def draw_frame(ax: Axes | None, study: Study) -> Axes:
     """The frame as built, under its load, and at the end of the fire, with the movements magnified."""
     values = medians(study)
     span, height = values["L"] / 1000, values["H"] / 1000
-    ax = figures.axes(ax, f"Distance (m), with movements drawn {_MAGNIFIED} times too large", "Height (m)")
+    ax = figures.axes(ax, f"Distance (m), with movements × {_MAGNIFIED}", "Height (m)")
     ax.plot([0, 0, span, span], [0, height, height, 0], color="#cccccc", linewidth=5, label="Unloaded")
     states = [(0, "Loaded", figures.BLUE), (values["minutes"], f"After {values['minutes']:g} minutes", figures.RED)]
     for minutes, label, colour in states:

@@ -1,0 +1,220 @@
+"""The annual-probability step."""
+
+import numbers
+from collections.abc import Mapping
+
+from mdrm_nb import wording
+from mdrm_nb.display import figures, latex
+from mdrm_nb.display.blocks import Block, Document, Equation, Outcome
+from mdrm_nb.display.figures import Axes
+from mdrm_nb.display.step import Step
+from mdrm_nb.display.table import Cell, Table, chance
+from mdrm_nb.errors import AnalysisError, InputError, located
+from mdrm_nb.runs.response import read_target
+from mdrm_nb.steps.decision import ANSWERS
+from mdrm_nb.steps.probability import resolved
+from mdrm_nb.steps.system import SystemFailure
+from mdrm_nb.tails.cloud import index_of
+from mdrm_nb.tails.event_chain import EventChain, given_probability, read_events
+from mdrm_nb.tails.verdict import CHECKED, Probability
+
+_FAILURE = "Failure, given all of these"
+
+
+class AnnualFailure(Step):
+    """The probability of failure in a year, from `md.annual_failure`.
+
+    Attributes
+    ----------
+    probability : float
+        The product of the events' probabilities and the conditional one.
+    beta : float or None
+        Its reliability index, or None where the probability is 0 or 1.
+    verdict : str
+        That of the conditional probability. A plain number is "unchecked".
+    target_beta : float or None
+        The index asked for, over one year.
+    meets_target : bool or None
+        None if that cannot yet be told, as for any verdict but "checked", or if there is no target.
+    allowed : float or None
+        The largest conditional probability that meets the target.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> annual = md.annual_failure(0.02, {"A fire starts": 0.01, "Nobody puts it out": 0.05}, target_beta=4.7)
+    >>> f"{annual.probability:.1e}, and {annual.allowed:.4f} is allowed"
+    '1.0e-05, and 0.0026 is allowed'
+    >>> table, working = annual.table(), annual.explain()
+    """
+
+    def __init__(self, chain: EventChain) -> None:
+        self._chain, self._names = chain, [*chain.events, _FAILURE]
+        self.probability, self.verdict = chain.reached[-1], chain.conditional.verdict
+        self.beta = float(index_of(self.probability)) if 0 < self.probability < 1 else None
+        self.target_beta, self.meets_target, self.allowed = chain.target_beta, chain.meets_target, chain.allowed
+
+    def table(self) -> Table:
+        """Each link's probability, and the annual probability of getting that far."""
+        chain = self._chain
+        rows: list[list[Cell]] = [
+            [name, chance(link), chance(reached)]
+            for name, link, reached in zip(chain.events, chain.links, chain.reached, strict=False)
+        ]
+        rows.append([_FAILURE, resolved(chain.links[-1]), resolved(self.probability)])
+        notes = [] if self.beta is None else [f"The annual reliability index is {self.beta:.2f}."]
+        notes.append(f"The conditional probability is {self.verdict}, and the events' are taken as exact.")
+        if self.verdict != CHECKED:
+            notes += [chain.conditional.reason, chain.conditional.advice]
+        if self.target_beta is not None:
+            notes.append(f"Target of {wording.exact(self.target_beta)}: {ANSWERS[self.meets_target]}.")
+        columns = ["Event", "Probability, given those above", "In a year, with those above"]
+        return Table("Annual probability of failure", columns, rows, note=" ".join(filter(None, notes)))
+
+    def explain(self) -> Document:
+        """The product along the chain, its index, and what the target allows."""
+        chain = self._chain
+        hazard, conditional, annual = (_latex(one) for one in (chain.hazard, chain.links[-1], self.probability))
+        factors = latex.series([latex.factor(one) for one in chain.events.values()], r"\times", most=9)
+        parts: list[Block | str | None] = [
+            "Each event's probability is conditional on those before it, so all of them happen in a year with:",
+            Equation("p", r"\prod_k p_k", factors, hazard),
+            "The failure is conditional on them all (Van Coile et al., 2017, equation 3):",
+            Equation("P_{f,1}", r"p \, P_{f,c}", rf"({hazard}) \times ({conditional})", annual),
+        ]
+        if self.beta is not None:
+            parts.append(Equation(r"\beta", r"-\Phi^{-1}(P_{f,1})", rf"-\Phi^{{-1}}({annual})", f"{self.beta:.4f}"))
+        if self.target_beta is not None and self.allowed is not None:
+            with_numbers = rf"\min(\Phi(-{latex.num(self.target_beta)}) / ({hazard}), 1)"
+            parts += [
+                "The target allows a conditional probability of at most:",
+                Equation(r"P_{\max}", r"\min(\Phi(-\beta_t) / p, 1)", with_numbers, _latex(self.allowed)),
+            ]
+        return Document(*parts, self._outcome())
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the tree: the path to failure runs down, and each branch off it ends with no failure.
+
+        Parameters
+        ----------
+        ax
+            Matplotlib axes to draw on, or None for a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+
+        Examples
+        --------
+        >>> import mdrm_nb as md
+        >>> ax = md.annual_failure(0.02, {"A fire starts": 0.01, "Nobody puts it out": 0.05}).plot()
+        """
+        chain, count, own_figure = self._chain, len(self._names), ax is None
+        ax = figures.axes(ax)
+        if own_figure:
+            ax.figure.set_figheight(max(figures.SIZE[1], 0.6 * (count + 1)))  # type: ignore[union-attr]
+        for row, (name, link, stopped) in enumerate(zip(self._names, chain.links, chain.stopped, strict=True)):
+            ax.plot([0, 0.3], [row, row], color=figures.GREY, linewidth=1)
+            ax.text(0.15, row - 0.05, f"no: {_text(1 - link)}", ha="center", va="bottom", size="small")
+            ax.text(0.32, row, f"No failure: {_text(stopped)}", va="center", color=figures.GREY)
+            ax.text(-0.04, row, figures.literal(name, 36), ha="right", va="center")
+            ax.text(0.02, row + 0.4, f"yes: {_text(link)}", va="center", size="small", color=figures.RED)
+        annual = _text(self.probability) if self.probability else "not resolved"
+        ax.plot([0] * (count + 1), range(count + 1), "o-", color=figures.RED)
+        ax.text(0.04, count, f"Failure in a year: {annual}, {self.verdict}", va="center", weight="bold")
+        if self.target_beta is not None:
+            target = f"Target of β = {wording.exact(self.target_beta)}: {ANSWERS[self.meets_target]}"
+            ax.text(0.04, count + 0.4, target, va="center")
+        ax.set(xlim=(-0.75, 0.75), ylim=(count + 0.7, -0.5))
+        ax.set_axis_off()
+        return ax
+
+    def _shown(self) -> Block:
+        return Document(self.table(), self._outcome())
+
+    def _outcome(self) -> Outcome | None:
+        if self.allowed is None:
+            return None
+        conditional = self._chain.conditional
+        text = f"The conditional probability may be at most {_text(self.allowed)}."
+        if conditional.span is None:
+            text += f" It comes to {_text(self._chain.links[-1])}, but is {self.verdict}."
+        else:
+            least, most = map(_text, conditional.span)
+            text += f" Allowing for the calculation's own uncertainty, it lies between {least} and {most}."
+            if self.meets_target is None:
+                text += " Strengthen the design, make an event rarer, or narrow that range with more runs."
+        leads = {True: "Target met.", False: "Target NOT met.", None: "Cannot yet tell whether the target is met."}
+        return Outcome(text, self.meets_target, leads[self.meets_target])
+
+
+def annual_failure(
+    conditional: float | Probability | SystemFailure, events: Mapping[str, float], target_beta: float | None = None
+) -> AnnualFailure:
+    """Turn a probability of failure given an accident, such as a fire, into one per year.
+
+    Parameters
+    ----------
+    conditional
+        A result's entry, like `result["Y"].failure[0]` or `result.systems[name]`, or a plain probability. A plain one
+        has no verdict, and only a `checked` one can meet a target.
+    events
+        What must happen first, by name and in order. The first probability is that in one year, and each other is
+        conditional on all before it. For a safeguard, give the probability that it fails.
+    target_beta
+        The reliability index to reach over one year, such as EN 1990's 4.7. A study's own target is not used, since it
+        applies to the conditional probability.
+
+    Returns
+    -------
+    AnnualFailure
+        A step, whose `plot()` draws the tree.
+
+    Raises
+    ------
+    InputError
+        If a probability or the target is out of range.
+    AnalysisError
+        If the entry holds no probability.
+
+    Notes
+    -----
+    The events' probabilities are taken as exact, and the accident as happening at most once a year.
+
+    References
+    ----------
+    Van Coile, Balomenos, Pandey and Caspeele (2017), Fire Technology 53(5), equation 3 and Figure 1.
+
+    Examples
+    --------
+    >>> import mdrm_nb as md
+    >>> study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    >>> events = {"A fire starts": 0.002, "The sprinklers fail": 0.05}
+    >>> annual = md.annual_failure(study.analyze()["Y"].failure[0], events, target_beta=4.7)
+    >>> f"{annual.probability:.2e}", annual.meets_target  # 0.002 × 0.05 × Φ(-3)
+    ('1.35e-07', True)
+    """
+    with located("annual_failure"):
+        return AnnualFailure(EventChain(read_events(events), _entry(conditional), read_target(target_beta)))
+
+
+def _entry(conditional: object) -> Probability:
+    if isinstance(conditional, numbers.Real):
+        return given_probability(conditional)
+    if isinstance(conditional, SystemFailure):
+        conditional = conditional._estimate.entry  # noqa: SLF001 - a system shows its verdict but not its uncertainty
+    if not isinstance(conditional, Probability):
+        kind = type(conditional).__name__
+        raise InputError(f"conditional must be a number or one entry, like result['Y'].failure[0], not a {kind}.")
+    if conditional.probability is None:
+        raise AnalysisError(f"the entry has no probability. {conditional.reason} {conditional.advice}".strip())
+    return conditional
+
+
+def _text(probability: float) -> str:
+    return wording.probability(probability)
+
+
+def _latex(probability: float) -> str:
+    return latex.scientific(wording.probability(probability, 4))
