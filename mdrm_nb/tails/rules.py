@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from mdrm_nb import wording
+from mdrm_nb.arrays import Array
 from mdrm_nb.errors import listed
+from mdrm_nb.mdrm.cuts import Cuts
 from mdrm_nb.tails import rungs, thresholds
 from mdrm_nb.tails.agreement import Agreement
 from mdrm_nb.tails.evidence import Evidence, LimitEvidence, SystemEvidence
@@ -170,7 +172,7 @@ def response_clipped(known: LimitEvidence) -> Verdict | None:
     limit, correction = known.limit, known.correction
     tail = limit.sign if (known.probability or 0) <= 0.5 else -limit.sign
     farthest = float((tail * known.results).max())
-    repeats = int((tail * known.results == farthest).sum())
+    repeats = int((tail * known.results == farthest).sum() - (tail * _echoes(known.surrogates.cuts) == farthest).sum())
     if correction is not None and correction.composite is None:
         # A run that stopped just where it was aimed shows no clipping.
         exact = np.abs(correction.predicted - correction.true) < 1e-9 * known.surrogates.spread
@@ -184,6 +186,13 @@ def response_clipped(known: LimitEvidence) -> Verdict | None:
         "seems to be clipped there.",
         "Analyse the quantity before it is clipped, which takes as many runs again.",
     )
+
+
+def _echoes(cuts: Cuts) -> Array:
+    """The results of cuts that repeat an earlier one, as those of like inputs do."""
+    shapes = np.round(np.sort(cuts.changes, axis=1) / (np.ptp(cuts.results) or 1), 9)
+    first = np.unique(shapes, axis=0, return_index=True)[1]
+    return np.asarray(cuts.results[np.setdiff1d(cuts.design.runs, cuts.design.runs[first])])
 
 
 def results_rounded(known: LimitEvidence) -> Verdict | None:

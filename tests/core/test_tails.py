@@ -314,6 +314,12 @@ def test_refining_maps_a_resonant_peak_or_says_that_it_has_not(root):
     assert starved.verdict == "unreliable" and factor_between(refined.probability, 1e-3) < 1.25
 
 
+def test_like_inputs_are_no_sign_of_clipping():
+    study = md.Study({name: md.Normal(0, 1) for name in "abcd"}, "a + b + c - d", fails_above=6)
+    entry = study.analyze(checks=False)["Y"].failure[0]
+    assert (entry.verdict, entry.beta) == ("unchecked", approx(3, abs=1e-3))
+
+
 def test_a_run_that_lands_on_the_limit_is_no_sign_of_clipping():
     entry = md.Study({"a": md.Normal(3, 1), "b": md.Normal(0, 1)}, "a + b", fails_above=10.06).analyze()["Y"].failure[0]
     assert (entry.probability, entry.verdict) == (approx(stats.norm.sf(7.06 / 2**0.5), rel=1e-3), "checked")
