@@ -4,7 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import accumulate
 
+import numpy as np
 from scipy import special
 
 from mdrm_nb.display import figures
@@ -22,9 +24,11 @@ from mdrm_nb.study.study import Study
 from mdrm_nb.tails.verdict import Probability, warnings_for
 from mdrm_nb.wording import exact
 
-# So many rows and characters fit. What is left out is counted, and is in the full report.
-_MOST_INPUTS, _MOST_CONSTANTS, _MOST_FORMULAS, _MOST_RESULTS, _LONGEST_FORMULA = 12, 10, 14, 5, 120
-_MOST_TARGETS, _MOST_WARNINGS, _PICTURE = 2, 3, (6.4, 2.1)
+# So much fits. What is left out is counted, and is in the full report.
+_INPUT_LINES, _DESIGN_LINES, _MODEL_LINES = 14, 12, 26
+_MOST_RESULTS, _MOST_TARGETS, _MOST_WARNINGS, _LONGEST_FORMULA, _PICTURE = 5, 2, 3, 120, (6.4, 2.1)
+# In characters: a line of a table, the gap between columns, and the width from which a column may wrap.
+_LINE, _GAP, _WRAPS = 115, 3, 20
 
 
 def answer(result: Result) -> Document:
@@ -57,7 +61,8 @@ def design_values(study: Study, result: Result) -> Document:
     """Of the likeliest failure, with the tail in which it lies."""
     found = result.design_points()
     others = [point.event for point in found[1:] if point.converged]
-    parts: list[Block | str] = [*(found[0].summary() if found else ())]
+    summary = found[0].summary() if found else []
+    parts: list[Block | str] = [_within(one, _DESIGN_LINES) if isinstance(one, Table) else one for one in summary]
     if parts and others:
         parts.append(f"The full report has the design values for {listed(others, 4)}.")
     return Document(Heading("Design values" if parts else "Distribution"), *parts, _tail(study, result))
@@ -96,14 +101,14 @@ def _draw_tail(ax: Axes, curve: Distributed, response: Response, entry: Probabil
 
 def inputs(study: Study, result: Result) -> Document:
     table, found = study.variables().table(), result.design_points()
-    if len(table.rows) > _MOST_INPUTS and found and found[0].converged:
+    if sum(_heights(table)) > _INPUT_LINES and found and found[0].converged:
         places = {name: place for place, name in enumerate(found[0].ranking())}
         table = replace(table, rows=sorted(table.rows, key=lambda row: places[str(row[0])]))
     pairs = [f"{' and '.join(pair.between)}, {exact(pair.value)}" for pair in study.definition.inputs.correlations]
     sources = [f"{name} in {one.source}" for name, one in study.inputs.items() if one.source]
     return Document(
         Heading("Inputs"),
-        _first_rows(table, _MOST_INPUTS),
+        _within(table, _INPUT_LINES),
         f"Correlations: {_joined(pairs, 6)}." if pairs else "The inputs are independent.",
         f"Test results: {_joined(sources, 6)}." if sources else None,
     )
@@ -119,10 +124,11 @@ def model(study: Study) -> Document:
         [name, _shortened(formula.text), labels[name].unit, labels[name].description]
         for name, formula in {**own.derived, **own.formulas}.items()
     ]
-    # Of too many formulas the last are kept, since they are the responses'.
-    rows = [*constants[:_MOST_CONSTANTS], *formulas[-_MOST_FORMULAS:]]
+    rows = [*constants, *formulas]
     table = Table("Constants and formulas", ["Name", "Value or formula", "Unit", "Description"], rows)
-    table = replace(table, note=_left_out(len(constants) + len(formulas) - len(rows))).without_empty_columns()
+    # Of too many the last are kept, since they are the responses'.
+    table = _within(replace(table, rows=rows[::-1]).without_empty_columns(), _MODEL_LINES)
+    table = replace(table, rows=table.rows[::-1])
     systems = [
         f"The system {name} fails when {'any' if one.series else 'every one'} of "
         f"{listed((part.name for part in one.parts), 6)} does."
@@ -135,6 +141,22 @@ def model(study: Study) -> Document:
 def closing(study: Study, result: Result) -> Document:
     record = f"Settings: {sections.settings_text(study)}. The full report has every step and the methods' sources."
     return Document(Heading("Scope and sign-off"), f"{sections.scope(result)} {record}", SignOff())
+
+
+def _heights(table: Table) -> list[int]:
+    """About how many lines each row takes. Columns of long text share what the others leave."""
+    lengths = np.array([[len(cell) if isinstance(cell, str) else 6 for cell in row] for row in table.rows], ndmin=2)
+    if not lengths.size:
+        return []
+    widths = np.maximum(lengths.max(axis=0), [len(heading) for heading in table.columns])
+    wraps = widths > _WRAPS
+    room = max(_LINE - _GAP * len(widths) - widths[~wraps].sum(), _WRAPS)
+    shares = np.where(wraps, widths * room / max(widths[wraps].sum(), room), widths)
+    return [max(int(one), 1) for one in np.ceil(lengths / shares).max(axis=1)]
+
+
+def _within(table: Table, lines: int) -> Table:
+    return _first_rows(table, max(sum(used <= lines for used in accumulate(_heights(table))), 1))
 
 
 def _first_rows(table: Table, most: int) -> Table:

@@ -148,4 +148,9 @@ class SystemFailure(Step):
         refined = self._estimate.sampling and self._estimate.sampling.refined
         rounds = [refinement_table(self._system.name, {self._system.event(): refined})] if refined else []
         sampled = self.confirmation.working() if self.confirmation else []
+        if self.confirmation and self.probability and self.confirmation.probability != self.probability:
+            sampled.append(
+                f"That estimate lies outside the bounds that the parts set, so the nearer bound is taken: "
+                f"{wording.probability(self.probability)}."
+            )
         return [*filter(None, [self._system.description]), *self.explain(), *rounds, *sampled, self.table()]

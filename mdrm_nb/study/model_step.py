@@ -18,12 +18,11 @@ def describe_model(definition: Definition) -> Document:
     if model.constants:
         parts.append(constants_table(model))
     for name, formula in model.written().items():
-        if description := model.label(name).description:
-            parts.append(f"{description.rstrip('.:')}:")
-        parts.append(_definition(name, formula, model.label(name).unit))
+        parts += _described(name, formula, model.label(name).unit, model.label(name).description)
     if model.solver is not None:
         parts.append(model.solver.describe())
-    parts += [_definition(name, formula, definition.responses[name].unit) for name, formula in model.formulas.items()]
+    for name, formula in model.formulas.items():
+        parts += _described(name, formula, definition.responses[name].unit, definition.responses[name].description)
     rows: list[list[Cell]] = []
     for response in definition.responses.values():
         fails = ", ".join(f"{limit.side} {wording.exact(limit.value)}" for limit in response.limits)
@@ -40,6 +39,11 @@ def constants_table(model: Model) -> Table:
         for name, value in model.constants.items()
     ]
     return Table("Constants", ["Name", "Value", "Unit", "Description"], rows).without_empty_columns()
+
+
+def _described(name: str, formula: Formula, unit: str, description: str) -> list[Block | str]:
+    lead = [f"{description.rstrip('.:')}:"] if description else []
+    return [*lead, _definition(name, formula, unit)]
 
 
 def _definition(name: str, formula: Formula, unit: str) -> Block | str:

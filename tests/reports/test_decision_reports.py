@@ -7,6 +7,7 @@ import pytest
 from readers import pdf_text, text_of
 
 import mdrm_nb as md
+from mdrm_nb.report import sections
 from mdrm_nb.report.build import Job
 
 
@@ -53,7 +54,11 @@ def test_a_large_doubtful_study_is_still_brief_and_still_warns(kernels):
         method={"checks": False},
     )
     pdf, warnings = made(kernels, study)(".pdf")
-    assert len(pdf_text(pdf)) <= 3 and "The full report has 28 more" in " ".join(pdf_text(pdf))
+    assert len(pdf_text(pdf)) <= 3
+    inputs_shown, left_out = re.search(
+        r"Random variables (.*?) The full report has (\d+)", " ".join(pdf_text(pdf))
+    ).groups()
+    assert inputs_shown.count("Lognormal") + int(left_out) == 40
     assert any("P(Y > 48)" in warning and "unchecked" in warning for warning in warnings)
 
 
@@ -68,3 +73,12 @@ def test_a_batch_summary_has_beta_and_the_answer(run_batch, tmp_path):
     rows = list(csv.DictReader((tmp_path / "out" / "summary.csv").read_text(encoding="utf-8-sig").splitlines()))
     assert [row["Target, Z below"] for row in rows] == ["not met", "cannot yet be told", "met"]
     assert float(rows[1]["β, Z below"]) == pytest.approx(3.802, abs=0.03)
+
+
+def test_the_walls_working_says_why_its_probability_is_not_the_sampled_one():
+    study = md.load("gravity-wall")
+    wall = study.analyze().systems["wall"]
+    working = " ".join(map(str, wall.working()))
+    assert ("the nearer bound is taken" in working) == (wall.confirmation.probability != wall.probability)
+    assert wall.bounds[0] <= wall.probability <= wall.bounds[1]
+    assert re.search(r"Safety against sliding:\s+F_", str(sections.model(study)))
