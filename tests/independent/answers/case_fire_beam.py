@@ -27,11 +27,11 @@ def exercise_1():
 
 
 def exercise_2():
-    power = 0.54 * (800 - 50) / 60
+    power = 0.54 * (750 - 50) / 60
     mistakes = {
         "That is F/V to the power 0.6.": power,
         "To undo a power of 0.6, raise to 1/0.6.": power**0.6,
-        "Take 50 off the limiting temperature.": (0.54 * 800 / 60) ** (1 / 0.6),
+        "Take 50 off the limiting temperature.": (0.54 * 750 / 60) ** (1 / 0.6),
     }
     return Answer(power ** (1 / 0.6), 0.01, mistakes)
 
