@@ -11,11 +11,14 @@ from dataclasses import dataclass
 from html import escape
 from typing import Any
 
+from mdrm_nb.display import latex
 from mdrm_nb.display.spelling import for_stdout
 
 BLOCKS_MIME = "application/vnd.mdrm-nb.blocks+json"
 # Jupyter would otherwise typeset whatever stands between two dollar signs in a user's text.
 NO_MATHS = "tex2jax_ignore mathjax_ignore"
+# In characters, as a laptop's notebook holds them.
+_LONGEST_LINE = 85
 
 
 class Block(ABC):
@@ -126,7 +129,7 @@ class Equation(Block):
         self.left, self.steps, self.unit = left, steps, unit
 
     def as_html(self) -> str:
-        lines = r" \\ ".join(f"&= {step}" for step in self.steps)
+        lines = r" \\ ".join(f"&= {_folded(step)}" for step in self.steps)
         maths = escape(rf"\[\begin{{aligned}} {self.left} {lines} \end{{aligned}}\]")
         unit = f'<span class="{NO_MATHS}" style="margin:1em">({escape(self.unit)})</span>' if self.unit else ""
         return f'<div style="display:flex;align-items:flex-end;overflow-x:auto"><div>{maths}</div>{unit}</div>'
@@ -140,6 +143,18 @@ class Equation(Block):
         left = for_stdout(plain(self.left))
         lines = f"\n  {' ' * len(left)} = ".join(plain(step) for step in self.steps)
         return re.sub(r" +$", "", for_stdout(f"  {left} = {lines} {self.unit}"))
+
+
+def _folded(step: str) -> str:
+    """A browser never breaks a displayed sum, so a long one is broken here."""
+    from mdrm_nb.display.plain_maths import plain
+
+    lines = [""]
+    for term in latex.top_level_terms(step):
+        if lines[-1] and len(plain(lines[-1] + term)) > _LONGEST_LINE:
+            lines.append("")
+        lines[-1] += term
+    return r" \\ &\quad {}".join(lines)
 
 
 class Document(Block):

@@ -62,6 +62,17 @@ def series(terms: Sequence[str], operator: str = "+", most: int = 6) -> str:
     return f" {operator} ".join(terms)
 
 
+def top_level_terms(maths: str) -> list[str]:
+    """`maths` cut before each plus sign that no brace or stretched bracket holds, so that a line may end there."""
+    terms, depth = [""], 0
+    for token in re.split(r"( \+ |\\left\b|\\right\b|\\.|[{}])", maths):
+        depth += {"{": 1, r"\left": 1, "}": -1, r"\right": -1}.get(token, 0)
+        if token == " + " and depth == 0:
+            terms.append("")
+        terms[-1] += token
+    return terms
+
+
 def _word(word: str) -> str:
     if word in _SPELLED or word in _GREEK:
         return f"{{\\{_GREEK.get(word, word)}}}"

@@ -203,7 +203,7 @@ def _entry(conditional: object) -> Probability:
     if isinstance(conditional, numbers.Real):
         return given_probability(conditional)
     if isinstance(conditional, SystemFailure):
-        conditional = conditional._estimate.entry  # noqa: SLF001 - a system shows its verdict but not its uncertainty
+        conditional = conditional.entry()
     if not isinstance(conditional, Probability):
         kind = type(conditional).__name__
         raise InputError(f"conditional must be a number or one entry, like result['Y'].failure[0], not a {kind}.")

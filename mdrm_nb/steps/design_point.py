@@ -217,9 +217,7 @@ def _leaders(found: DesignPoint) -> str:
 
 
 def design_point_of(entry: Probability, event: str) -> DesignPoint:
-    doubt = ""
+    doubt = "These values are the surrogate's: the verdict tests only the probability. FORM finds the model's own."
     if entry.verdict != CHECKED:
         doubt = f"The probability is {entry.verdict}, and so are these values."
-    elif entry.details.get("interval"):
-        doubt = "These values are the surrogate's: sampling tested only the probability."
     return DesignPoint(entry.design, event, doubt=doubt)

@@ -13,6 +13,7 @@ from mdrm_nb.steps.confirmation import Confirmation
 from mdrm_nb.steps.design_point import DesignPoint, design_point_of
 from mdrm_nb.steps.probability import probability_cells, refinement_table, resolved
 from mdrm_nb.tails.system_estimate import SystemEstimate
+from mdrm_nb.tails.verdict import Probability
 
 
 class SystemFailure(Step):
@@ -62,6 +63,10 @@ class SystemFailure(Step):
         """Its likeliest failure by M-DRM's surrogates, or None by another method."""
         entry = self._estimate.entry
         return None if entry.locate is None else design_point_of(entry, self._system.event())
+
+    def entry(self) -> Probability:
+        """Not public. The probability with its uncertainty, as a response's limit has it."""
+        return self._estimate.entry
 
     def to_dict(self) -> dict[str, Any]:
         """This system's part of the JSON."""

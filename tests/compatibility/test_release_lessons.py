@@ -9,6 +9,8 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
+from mdrm_nb.files import shipped
+from mdrm_nb.report.execute import parameter_defaults, read_notebook
 from mdrm_nb.report.kernels import OwnKernel
 
 LESSONS = sorted((Path(__file__).parent / "version-1" / "lessons").glob("*.ipynb"))
@@ -30,3 +32,9 @@ def test_a_lesson_of_the_release_runs_and_accepts_its_solutions(path, tmp_path, 
     assert replies and all(reply.endswith("Right.") for reply in replies), replies
     # A widget shows an error in place of raising it.
     assert "last good result" not in nbformat.writes(notebook)
+
+
+@pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
+def test_todays_lesson_takes_the_parameters_that_it_took(path):
+    then, now = (parameter_defaults(read_notebook(one)) for one in (path, shipped("notebooks") / path.name))
+    assert then.keys() <= now.keys()

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 import mdrm_nb as md
 from mdrm_nb import wording
+from mdrm_nb.display.blocks import Equation
 from mdrm_nb.display.table import Table, column_texts
 
 
@@ -89,3 +90,11 @@ def test_long_names_stay_inside_a_figure():
             box = label.get_window_extent()
             assert not label.get_text() or all(figure.bbox.contains(*corner) for corner in box.corners())
         assert f"{name}_doubled" in "".join((ax.get_xlabel() + ax.get_ylabel()).split())
+
+
+def test_a_long_sum_is_broken_in_html_and_never_inside_a_bracket():
+    held = r"\frac{1 + 2}{3} \left(4 + 5\right)"
+    maths = Equation("y", " + ".join([held] * 12), "1 + 2").as_html()
+    *long, short = maths.split(r" \\ ")
+    assert len(long) > 1 and sum(line.count(held) for line in long) == 12
+    assert short.startswith("&amp;= 1 + 2 ")
