@@ -16,6 +16,7 @@ from numpy.polynomial import legendre
 
 from mdrm_nb.arrays import Array, frozen
 from mdrm_nb.errors import InputError
+from mdrm_nb.threads import one_thread
 
 # Of the lags along x and y, each in units of its correlation length.
 KERNELS: dict[str, Callable[[Array, Array], Array]] = {
@@ -50,6 +51,7 @@ class Modes:
         rows, columns = _polynomials(x, along_x), _polynomials(y, along_y)
         return np.stack([np.sum(rows @ self.coefficients[..., k] * columns, axis=1) for k in range(count)], axis=1)
 
+    @one_thread()
     def combined(self, weights: Array, x: Array, y: Array) -> Array:
         """Σ weight × mode at each point, for one set of weights. It is cheaper than working out every mode."""
         along_x, along_y, _ = self.coefficients.shape
@@ -57,6 +59,7 @@ class Modes:
 
 
 @lru_cache(maxsize=32)
+@one_thread()
 def find_modes(kernel: str, spans: tuple[float, ...], count: int) -> Modes:
     """The `count` largest. `spans` are the domain's sides in correlation lengths."""
     terms = [_FIRST_TERMS + math.ceil(1.5 * count ** (1 / len(spans))) for _ in spans]

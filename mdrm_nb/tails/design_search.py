@@ -14,6 +14,7 @@ from mdrm_nb.tails.cloud import Margin, centres_of
 from mdrm_nb.tails.design_values import DesignValues
 from mdrm_nb.tails.normals import Normals
 from mdrm_nb.tails.subset import levels
+from mdrm_nb.threads import one_thread
 
 # The step of the differences is that of the cuts' tables, so that their corners do not show.
 _STEP, _ON_SURFACE = 0.05, 0.02
@@ -22,6 +23,7 @@ _SEARCH_SIZE, _MOST_STARTS = 600, 6
 _MOST_FREE = 30
 
 
+@one_thread()
 def design_values(margin: Margin, inputs: JointInputs, hints: Sequence[Array] = ()) -> DesignValues | None:
     """`margin` is positive in failure. None if no search reaches its surface. `hints` are further places to start."""
     origin = np.zeros(len(inputs))

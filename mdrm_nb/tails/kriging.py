@@ -10,6 +10,7 @@ from scipy import linalg, optimize
 from scipy.spatial.distance import cdist
 
 from mdrm_nb.arrays import Array
+from mdrm_nb.threads import one_thread
 
 _LOG_VARIANCES = (-18.0, 7.0)
 _CHUNK = 4000
@@ -92,6 +93,7 @@ class Kriging:
     predicted from all the others.
     """
 
+    @one_thread()
     def __init__(
         self, features: Callable[[Array], Features], kernels: Sequence[Kernel], points: Array, values: Array,
         on_grid: int, interpolates: bool, axes: Array | None = None,
@@ -127,6 +129,7 @@ class Kriging:
     def _between(self, a: Features, b: Features) -> Array:
         return np.asarray(sum(variance * kernel.between(a, b) for variance, kernel in self._kinds))
 
+    @one_thread()
     def predict(self, u: Array) -> tuple[Array, Array]:
         """The mean and the standard deviation, with the model's own noise."""
         means, variances = [], []
@@ -139,6 +142,7 @@ class Kriging:
             variances.append(prior - np.einsum("ij,ij->i", explained, explained))
         return np.concatenate(means), np.sqrt(np.maximum(np.concatenate(variances), 0) + self.noise)
 
+    @one_thread()
     def covariance(self, u: Array) -> Array:
         """What is still unknown at these points."""
         here = self._features(u)

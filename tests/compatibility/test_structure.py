@@ -10,7 +10,7 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 FLOORS = [
-    {"arrays", "errors", "files", "version", "wording"},
+    {"arrays", "errors", "files", "threads", "version", "wording"},
     {"inputs", "runs"},
     {"mdrm"},
     {"tails"},

@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 from mdrm_nb.arrays import Array
 from mdrm_nb.examples.models.slabs.plate import Balance, Plate, Section
 from mdrm_nb.runs.solver import RunFailed
+from mdrm_nb.threads import one_thread
 
 # Newton's method stops when its next step would release less than this share of the energy.
 _SETTLED = 1e-11
@@ -39,6 +40,7 @@ class Loading:
         self._uncracked = plate.balance(section, rest).stiffness
         self._known = {0.0: Point(0.0, 0.0, 0.0, rest)}
 
+    @one_thread()
     def at(self, deflection: float) -> Point:
         if deflection not in self._known:
             shape, balance = self._settle(self._guess(deflection))
