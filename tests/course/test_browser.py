@@ -30,8 +30,9 @@ def test_the_course_in_jupyterlab(tmp_path, needs):
         assert page.evaluate("() => window.jupyterapp.shell.currentWidget.context.path") == "index.ipynb"
 
         start = run_notebook(page, "index.ipynb")
-        expect(start.locator(".mdrm-panel")).to_contain_text("The chance of failure is")
-        shown = re.search(r"failure is (\S+) by .* slabs, (\S+) failed", start.locator(".mdrm-panel").inner_text())
+        taste = start.locator(".mdrm-panel").first
+        expect(taste).to_contain_text("The chance of failure is")
+        shown = re.search(r"failure is (\S+) by .* slabs, (\S+) failed", taste.inner_text())
         # The count's own COV is 2%.
         both = [float(shown[1]), int(shown[2].replace(",", "")) / 100_000]
         assert both == approx([punching_shear_below(100, mean_depth=84)] * 2, rel=0.06)

@@ -23,7 +23,7 @@ def word(slab_report):
 
 def test_a_study_has_real_tables_captions_and_equations(word):
     document, body = docx.Document(io.BytesIO(word)), word_part(word)
-    inputs = next(table for table in document.tables if table.cell(0, 1).text == "Description")
+    inputs = next(table for table in document.tables if "Distribution" in (cell.text for cell in table.rows[0].cells))
     assert [row.cells[0].text for row in inputs.rows] == ["Input", "fc", "d", "c"]
     fields = [(*field.attrib.values(), words_in(field)) for field in body.iterfind(".//w:fldSimple", WORD)]
     for sequence, count in (("Table", len(document.tables)), ("Figure", len(document.inline_shapes))):
