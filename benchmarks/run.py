@@ -10,6 +10,7 @@ PARTS = (
     "accuracy",
     "random_tails",
     "confirmed",
+    "collapses",
     "ladder",
     "decisions",
     "indices",

@@ -205,7 +205,7 @@ def _stage(event: Event, view: Outlook, ledger: Ledger, count: int, normals: Nor
     batch = ledger.run(view.cloud.points[rows], "Confirming")
     if batch is None:
         return None
-    unfinished = event.occurs(batch, True) != event.occurs(batch, False)
+    unfinished = event.unfinished(batch)
     occurred = (event.occurs(batch, True) != view.reversed).astype(float)
     return Stage(
         float(weights @ chances), weights[rows] / design[rows], chances[rows], occurred, unfinished.astype(float),

@@ -69,6 +69,10 @@ class Event(ABC):
     def occurs(self, results: Any, if_unfinished: bool) -> Mask:
         """In each run of a batch or ledger. A response with no value is taken to fail if `if_unfinished`."""
 
+    def unfinished(self, results: Any) -> Mask:
+        """The runs in which the event hangs on a response that has no value."""
+        return np.asarray(self.occurs(results, True) != self.occurs(results, False))
+
 
 @dataclass(frozen=True, eq=False)
 class Passing(Event):

@@ -114,20 +114,34 @@ def test_each_verdict_names_the_next_rung_and_its_runs():
 
 
 def test_a_run_that_does_not_finish_is_a_collapse_only_if_the_study_says_so(tmp_path):
-    study = md.Study(TWO, collapsing, fails_above=3)
+    # At this limit most failures are collapses, so no luck of the draw lets them pass as a small share.
+    study, either = md.Study(TWO, collapsing, fails_above=3.6), 1 - stats.norm.cdf(3.6) * stats.norm.cdf(3.2)
     result = study.analyze(confirm=True)
     doubted = result["Y"].failure[0]
     assert re.search("gave no result.*The first was at a = .*no equilibrium", result.warnings[0])
     assert doubted.verdict == "unreliable" and 'failed_runs = "failure"' in doubted.advice
     entry = study.analyze(confirm=True, failed_runs="failure", store=tmp_path)["Y"].failure[0]
-    assert_confirmed(entry, EITHER)
-    share = stats.norm.sf(3.2) / EITHER
+    assert_confirmed(entry, either)
+    share = stats.norm.sf(3.2) / either
     assert entry.to_dict()["collapsed"] == approx(share, abs=0.2) and "count as collapse" in entry.reason
     assert "no equilibrium" in next(tmp_path.glob("*/*.collapse")).read_text()
     simulated = study.analyze("monte-carlo", samples=200_000, failed_runs="failure")["Y"].failure[0]
-    assert (simulated.probability, simulated.to_dict()["collapsed"]) == approx((EITHER, share), rel=0.2)
+    assert (simulated.probability, simulated.to_dict()["collapsed"]) == approx((either, share), rel=0.2)
     with pytest.raises(md.AnalysisError, match="the model failed in 1 of 9 runs"):
         study.changed({"inputs.b.mean": 1}).analyze(failed_runs="failure")
+
+
+@pytest.mark.slow
+def test_a_collapse_between_the_axes_is_followed_up():
+    def model(a, b, c, d):
+        if b + c + d > 3 * math.sqrt(3):
+            raise RuntimeError("no equilibrium")
+        return a
+
+    study = md.Study({name: md.Normal(0, 1) for name in "abcd"}, model, fails_above=3)
+    found = [study.analyze(confirm=True, failed_runs="failure", seed=seed)["Y"].failure[0] for seed in range(6)]
+    # Collapse is half of the probability.
+    assert [entry.probability for entry in found] == approx([1 - stats.norm.cdf(3) ** 2] * 6, rel=0.4)
 
 
 def fill(path, model):
