@@ -39,8 +39,8 @@ def _median_shear(span, fixed):
 
 
 def exercise_3():
-    mistakes = {"Pin the bases as well.": _median_shear(5500, 1), "Change the span as well.": _median_shear(5000, 0)}
-    return Answer(_median_shear(5500, 0), 0.02, mistakes)
+    mistakes = {"Pin the bases as well.": _median_shear(6000, 1), "Change the span as well.": _median_shear(5000, 0)}
+    return Answer(_median_shear(6000, 0), 0.02, mistakes)
 
 
 def exercise_4():
