@@ -1,18 +1,13 @@
 """The `[method]` table of a study: each option with its default, its check and its meaning."""
 
-import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
-from functools import wraps
-from typing import Any, Self, TypeVar, cast
+from typing import Any, Self
 
 from mdrm_nb.errors import InputError, quoted
 from mdrm_nb.inputs.values import choice, positive, section, switch, whole
 from mdrm_nb.mdrm.choices import FORMS, LEAST_POINTS, MOST_MOMENTS, MOST_POINTS, SCHEMES
 from mdrm_nb.methods.registry import METHODS
-from mdrm_nb.runs.options import KEYS as RUN_KEYS
-
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def _method(value: object, key: str) -> str:
@@ -136,24 +131,6 @@ class Settings:
 
 
 OPTIONS = {one.name: one.metadata for one in fields(Settings)}
-
-
-def collects_settings(function: Function) -> Function:
-    """Pass the settings and run options that a caller gives to `function` as one dict, in its parameter `_settings`.
-
-    The signature names each setting, so that editors can complete it, but the body need not list them again. The help
-    does not show `_settings`.
-    """
-
-    @wraps(function)
-    def collecting(*arguments: Any, **keywords: Any) -> Any:
-        settings = {key: value for key, value in keywords.items() if key in OPTIONS or key in RUN_KEYS}
-        return function(*arguments, **keywords, _settings=settings)
-
-    signature = inspect.signature(function)
-    public = [parameter for parameter in signature.parameters.values() if parameter.name != "_settings"]
-    vars(collecting)["__signature__"] = signature.replace(parameters=public)
-    return cast(Function, collecting)
 
 
 def settings_in(arguments: Mapping[str, Any]) -> dict[str, Any]:

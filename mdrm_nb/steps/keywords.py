@@ -1,4 +1,4 @@
-"""A check of keyword arguments that suggests a correction, for functions with explicit signatures."""
+"""Decorators for functions whose signatures name many keyword arguments."""
 
 import inspect
 from collections.abc import Callable
@@ -20,3 +20,20 @@ def known_keywords(function: Function) -> Function:
         return function(*arguments, **keywords)
 
     return cast(Function, checked)
+
+
+def collects_keywords(function: Function) -> Function:
+    """Also pass the keyword arguments that a caller gives to `function` as one dict, in its parameter `_keywords`.
+
+    The signature names each setting, so that editors can complete it, but the body need not list them again. The help
+    does not show `_keywords`.
+    """
+
+    @wraps(function)
+    def collecting(*arguments: Any, **keywords: Any) -> Any:
+        return function(*arguments, **keywords, _keywords=keywords)
+
+    signature = inspect.signature(function)
+    public = [parameter for parameter in signature.parameters.values() if parameter.name != "_keywords"]
+    vars(collecting)["__signature__"] = signature.replace(parameters=public)
+    return cast(Function, collecting)

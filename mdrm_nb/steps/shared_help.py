@@ -2,13 +2,11 @@
 
 import inspect
 import textwrap
-from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from collections.abc import Mapping
 
 from mdrm_nb.methods.registry import METHODS
 from mdrm_nb.methods.settings import OPTIONS, Settings
-
-Documented = TypeVar("Documented", bound=Callable[..., Any])
+from mdrm_nb.steps.keywords import Function
 
 
 def _setting(key: str) -> str:
@@ -29,7 +27,7 @@ _ANALYSIS = {
 }
 
 
-def shared_help(documented: Documented, meanings: Mapping[str, str] = _ANALYSIS) -> Documented:
+def shared_help(documented: Function, meanings: Mapping[str, str] = _ANALYSIS) -> Function:
     """Add to a docstring's Parameters those of `meanings` that the signature has and the docstring lacks."""
     head, title, rest = inspect.cleandoc(documented.__doc__ or "").partition("Parameters\n----------")
     own, gap, tail = rest.partition("\n\n")

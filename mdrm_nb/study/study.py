@@ -19,7 +19,7 @@ from mdrm_nb.mdrm.design import Design
 from mdrm_nb.methods.dispatch import apply_method, apply_several
 from mdrm_nb.methods.multiplicative import refuse_small_budget
 from mdrm_nb.methods.problem import Problem
-from mdrm_nb.methods.settings import collects_settings, settings_in
+from mdrm_nb.methods.settings import settings_in
 from mdrm_nb.methods.sweep import checked_values, sweep
 from mdrm_nb.runs.earlier import EarlierRuns
 from mdrm_nb.runs.options import KEYS as RUN_KEYS
@@ -30,7 +30,7 @@ from mdrm_nb.steps.comparison import Comparison
 from mdrm_nb.steps.distributions import Distribution
 from mdrm_nb.steps.gauss_points import GaussPoints
 from mdrm_nb.steps.input_grid import InputGrid
-from mdrm_nb.steps.keywords import known_keywords
+from mdrm_nb.steps.keywords import collects_keywords, known_keywords
 from mdrm_nb.steps.optimum import Optimum
 from mdrm_nb.steps.random_field import RandomField
 from mdrm_nb.steps.result import Result, present
@@ -49,7 +49,7 @@ from mdrm_nb.study.sheet_record import StudyRecord
 from mdrm_nb.study.writer import study_text
 
 Tables = Mapping[str, Any]
-_NO_SETTINGS: Mapping[str, Any] = MappingProxyType({})
+_NO_KEYWORDS: Mapping[str, Any] = MappingProxyType({})
 
 
 class Study(View):
@@ -449,7 +449,7 @@ class Study(View):
 
     @known_keywords
     @shared_help
-    @collects_settings
+    @collects_keywords
     def analyze(
         self, method: str | None = None, *, results: str | os.PathLike[str] | None = None, reuse: Any = None,
         points: int | None = None, scheme: str | None = None, form: str | None = None, m: int | None = None,
@@ -460,7 +460,7 @@ class Study(View):
         outer_samples: int | None = None, order: int | None = None, step: float | None = None,
         store: StorePath = None, jobs: int = 1, executor: Any = None, progress: Progress = True,
         compare: Sequence[str] | None = None, reference: str | None = None, name: str | None = None,
-        _settings: Mapping[str, Any] = _NO_SETTINGS,
+        _keywords: Mapping[str, Any] = _NO_KEYWORDS,
     ) -> Result:  # fmt: skip
         """Carry out the whole analysis with one method.
 
@@ -494,7 +494,7 @@ class Study(View):
         >>> round(answer.moments.std, 3), round(answer.failure[0].beta, 2), answer.failure[0].verdict
         (5.0, 3.0, 'checked')
         """
-        problem = self._given(results, reuse).problem({**_settings, "method": method})
+        problem = self._given(results, reuse).problem({**_keywords, "method": method})
         with closing(problem.runner):
             chosen = problem.settings
             found = {} if chosen.name == "compare" else {chosen.name: apply_method(chosen.name, problem)}
@@ -505,7 +505,7 @@ class Study(View):
 
     @known_keywords
     @shared_help
-    @collects_settings
+    @collects_keywords
     def compare(
         self, methods: Sequence[str] | None = None, *, reference: str | None = None,
         points: int | None = None, scheme: str | None = None, form: str | None = None, m: int | None = None,
@@ -516,7 +516,7 @@ class Study(View):
         outer_samples: int | None = None, order: int | None = None, step: float | None = None,
         store: StorePath = None, jobs: int = 1, executor: Any = None, progress: Progress = True,
         compare: Sequence[str] | None = None, name: str | None = None,
-        _settings: Mapping[str, Any] = _NO_SETTINGS,
+        _keywords: Mapping[str, Any] = _NO_KEYWORDS,
     ) -> Comparison[Result]:  # fmt: skip
         """Apply several methods, and compare their results.
 
@@ -547,13 +547,13 @@ class Study(View):
         >>> [round(result["Y"].failure[0].beta, 2) for result in comparison.values()]
         [3.0, 3.0]
         """
-        problem = self.problem({**_settings, "name": "compare", "compare": compare if methods is None else methods})
+        problem = self.problem({**_keywords, "name": "compare", "compare": compare if methods is None else methods})
         with closing(problem.runner):
             return Comparison(apply_several(problem, {}), present)
 
     @known_keywords
     @shared_help
-    @collects_settings
+    @collects_keywords
     def sweep(
         self, key: str, values: Iterable[float], *, target: float | None = None, response: str | None = None,
         side: str | None = None, method: str | None = None, results: str | os.PathLike[str] | None = None,
@@ -566,7 +566,7 @@ class Study(View):
         outer_samples: int | None = None, order: int | None = None, step: float | None = None,
         store: StorePath = None, jobs: int = 1, executor: Any = None, progress: Progress = True,
         compare: Sequence[str] | None = None, reference: str | None = None, name: str | None = None,
-        _settings: Mapping[str, Any] = _NO_SETTINGS,
+        _keywords: Mapping[str, Any] = _NO_KEYWORDS,
     ) -> Sweep:  # fmt: skip
         """Make a parametric study: find the reliability index at several values, and the value that meets a target.
 
@@ -612,7 +612,7 @@ class Study(View):
         >>> round(sweep.design_value, 2)  # 10 + 4 × 5
         30.0
         """
-        arguments = {**_settings, "method": method, "compare": []}
+        arguments = {**_keywords, "method": method, "compare": []}
         runs = shared.shared_runs(self._given(results, reuse), str(key), arguments)
         return Sweep(sweep(runs, key, checked_values(values), target, response, side))
 
@@ -646,13 +646,13 @@ class Study(View):
 
     @known_keywords
     @shared_help
-    @collects_settings
+    @collects_keywords
     def optimize(
         self, vary: Mapping[str, Sequence[float]] | None = None, minimize: str | None = None, *, reuse: Any = None,
         points: int | None = None, scheme: str | None = None, form: str | None = None, budget: int | None = None,
         black_box: bool | None = None, failed_runs: str | None = None, seed: int | None = None,
         store: StorePath = None, jobs: int = 1, executor: Any = None, progress: Progress = True,
-        _settings: Mapping[str, Any] = _NO_SETTINGS,
+        _keywords: Mapping[str, Any] = _NO_KEYWORDS,
     ) -> Optimum:  # fmt: skip
         """Find the constants that minimise a formula and meet every `target_beta`.
 
@@ -687,7 +687,7 @@ class Study(View):
         """
         given = {"optimize.vary": vary, "optimize.minimize": minimize, "model.reuse": reuse}
         study = self.changed({key: value for key, value in given.items() if value is not None})
-        return Optimum(shared.optimised(study, {**_settings, "compare": []}))
+        return Optimum(shared.optimised(study, {**_keywords, "compare": []}))
 
     @property
     def _usual_store(self) -> Path | None:
@@ -696,7 +696,10 @@ class Study(View):
         return self._folder / f"{Path(self._origin).stem or 'study'}.runs" if solver and solver.external else None
 
     def problem(self, arguments: Mapping[str, Any], changes: Mapping[str, Any] | None = None) -> Problem:
-        """Build the problem for this study with any `changes`. `arguments` are the method and settings of `analyze`."""
+        """Build the problem for this study with any `changes`.
+
+        The method, the settings and the run options of `analyze` are read from `arguments`. Other keys are ignored.
+        """
         if changes:
             return self.changed(changes).problem(arguments)
         run_options = {key: value for key, value in arguments.items() if key in RUN_KEYS}
