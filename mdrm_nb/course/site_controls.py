@@ -14,7 +14,7 @@ from mdrm_nb.course.exercises import KEY_MIME, Key
 from mdrm_nb.display.blocks import BLOCKS_MIME
 from mdrm_nb.errors import listed
 from mdrm_nb.report.omissions import cell_places
-from mdrm_nb.report.widget_state import VIEW
+from mdrm_nb.report.widget_state import VIEW, is_progress_bar
 
 _PARAGRAPHS_EACH_SIDE = 2
 _HEADING = re.compile(r"(?m)^#{1,6} .*$")
@@ -55,7 +55,7 @@ def add_sliders(notebook: Any, drawn: Mapping[str, Any], warn: Callable[[str], o
                 words = f"The controls of this widget do not work on this page, because {widget['reason']}."
                 data[BLOCKS_MIME]["blocks"].append({"kind": "text", "text": words})
                 warn(f"{place}: the widget stays a picture, because {widget['reason']}.")
-            elif BLOCKS_MIME not in data and "%|" not in data.get("text/plain", ""):
+            elif BLOCKS_MIME not in data and not is_progress_bar(data.get("text/plain", "")):
                 # This package's widgets already say that they are pictures, and a progress bar is not shown.
                 words = "This is a still picture of a widget. Its controls work only in JupyterLab."
                 notice = {BLOCKS_MIME: {"blocks": [{"kind": "notice", "text": words, "warning": False}]}}

@@ -89,7 +89,7 @@ class OutputReader:
         return {"kind": "figure", "data": picture.data, "suffix": picture.suffix, "caption": ""}
 
     def _widget(self, model_id: str, text: str) -> Iterator[Item]:
-        if "%|" in text:
+        if widget_state.is_progress_bar(text):
             # A progress bar is not a result, so it is left out.
             return
         for part in widget_state.first_state(model_id, self.widgets):

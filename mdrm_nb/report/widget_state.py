@@ -33,6 +33,11 @@ def saved_widgets(notebook: Any) -> Mapping[str, Any]:
     return dict(saved.get("state", saved))
 
 
+def is_progress_bar(text: str) -> bool:
+    """`text` is the plain text of a widget's output. For a tqdm bar, it contains a part like "40%|####"."""
+    return "%|" in text
+
+
 def first_state(model_id: str, widgets: Mapping[str, Any]) -> Iterator[Words | Outputs | Unknown]:
     model = widgets.get(model_id.removeprefix("IPY_MODEL_"))
     if model is None:

@@ -14,11 +14,11 @@ from matplotlib.figure import Figure
 from mdrm_nb.display.blocks import BLOCKS_MIME, Block, Document, Notice
 from mdrm_nb.display.figures import SIZE, Picture
 from mdrm_nb.errors import AnalysisError, MdrmError
+from mdrm_nb.report.widget_state import VIEW
 from mdrm_nb.study.study import Study
 from mdrm_nb.widgets import advice, browser, hints, layout
 
 _DPI = 100
-_VIEW = "application/vnd.jupyter.widget-view+json"
 
 
 class Panel(ipw.VBox):
@@ -134,7 +134,7 @@ class Panel(ipw.VBox):
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         still = self._still()
         return {
-            _VIEW: {"version_major": 2, "version_minor": 0, "model_id": self.model_id},
+            VIEW: {"version_major": 2, "version_minor": 0, "model_id": self.model_id},
             "text/plain": self._caption(),
             "text/html": still.as_html(),
             BLOCKS_MIME: {"blocks": still.as_data()},
