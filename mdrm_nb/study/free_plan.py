@@ -1,28 +1,20 @@
 """Plans a run sheet that has no grid: the check runs for a result from earlier runs, or the runs of a sweep."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 
-from mdrm_nb.arrays import Array
 from mdrm_nb.errors import InputError
 from mdrm_nb.files import write_whole
 from mdrm_nb.methods.problem import Problem
 from mdrm_nb.runs.sheets.cells import Row
 from mdrm_nb.runs.sheets.record import Record
-from mdrm_nb.runs.sheets.sheet import RUN, RunSheet, sheet_columns
+from mdrm_nb.runs.sheets.sheet import RunSheet, sheet_columns
 from mdrm_nb.runs.sheets.spreadsheet import with_rows
 from mdrm_nb.runs.table import WAITING
 from mdrm_nb.study.definition import Definition
-from mdrm_nb.study.plan import Plan, check_sheet_path, keep_original
+from mdrm_nb.study.plan import Plan, Wanted, check_sheet_path, keep_original, rows_at, sheet_rows
 from mdrm_nb.wording import counted, headed
-
-# The values of one run, by column.
-Wanted = dict[str, float | str | None]
-
-
-def rows_at(points: Array, names: Sequence[str], record: Record) -> list[Wanted]:
-    return [dict(zip((*names, *record.units), cells, strict=True)) for cells in record.given_cells(points)]
 
 
 def waiting_rows(problem: Problem, record: Record) -> list[Wanted]:
@@ -47,9 +39,8 @@ def add_runs(path: Path, definition: Definition, record: Record, wanted: Callabl
     if lost := [name for name in record.units if name not in places and len({run[name] for run in new}) > 1]:
         raise InputError(f"{path}: it has no column {lost[0]}. Add one with each run's value, or choose another name.")
     width = len(sheet.file.headings) if sheet else len(every)
-    for number, run in enumerate(new, max(sheet.rows, default=0) + 1 if sheet else 1):
-        cells = {places[name]: value for name, value in ({RUN: number} | run).items() if name in places}
-        rows.append([cells.get(column) for column in range(width)])
+    first = max(sheet.rows, default=0) + 1 if sheet else 1
+    rows += sheet_rows(dict(enumerate(new, first)), places, width)
     kept = keep_original(path, sheet) if sheet else ""
     has_commas = sheet is not None and sheet.marks.decimal == {","}
     write_whole(path, with_rows(sheet.file if sheet else None, rows, path.suffix.lower(), has_commas))

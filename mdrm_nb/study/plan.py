@@ -3,7 +3,7 @@
 import itertools
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -21,6 +21,9 @@ from mdrm_nb.runs.sheets.sheet import RUN, RunSheet, sheet_columns
 from mdrm_nb.runs.sheets.sheet_solver import VerifiedSheet
 from mdrm_nb.runs.sheets.spreadsheet import SUFFIXES, Spreadsheet, with_rows
 from mdrm_nb.wording import counted, headed
+
+# The values of one run, by column.
+Wanted = dict[str, float | str | None]
 
 
 @dataclass(frozen=True, repr=False)
@@ -122,15 +125,25 @@ def check_sheet_path(path: Path) -> None:
     check_writable(path)
 
 
+def rows_at(points: Array, names: Sequence[str], record: Record) -> list[Wanted]:
+    return [dict(zip((*names, *record.units), cells, strict=True)) for cells in record.given_cells(points)]
+
+
+def sheet_rows(runs: Mapping[int, Wanted], places: Mapping[str, int], width: int) -> list[Row]:
+    """One row for each numbered run. `places` gives each name's column, and a value with no column is left out."""
+    rows: list[Row] = []
+    for number, run in runs.items():
+        cells = {places[name]: value for name, value in ({RUN: number} | run).items() if name in places}
+        rows.append([cells.get(column) for column in range(width)])
+    return rows
+
+
 def _extended(sheet: RunSheet, new: dict[int, Array], record: Record, suffix: str) -> bytes:
     """Append rows to a sheet. No column is added, because its values for the earlier rows are not known."""
     columns = sheet.columns | sheet.find_record(record.units)
-    names = (RUN, *sheet.inputs, *record.units)
     points = np.reshape([*new.values()], (len(new), len(sheet.inputs)))
-    rows: list[Row] = []
-    for run, given in zip(new, record.given_cells(points), strict=True):
-        cells = {columns[name]: value for name, value in zip(names, (run, *given), strict=True) if name in columns}
-        rows.append([cells.get(column) for column in range(len(sheet.file.headings))])
+    runs = dict(zip(new, rows_at(points, list(sheet.inputs), record), strict=True))
+    rows = sheet_rows(runs, columns, len(sheet.file.headings))
     file = _with_numbers(sheet, record) if suffix != sheet.file.kind else sheet.file
     return with_rows(file, rows, suffix, decimal_comma=sheet.marks.decimal == {","})
 

@@ -18,8 +18,8 @@ from mdrm_nb.methods.shared_runs import SharedRuns
 from mdrm_nb.methods.sweep import sweep
 from mdrm_nb.runs.earlier import EarlierRuns
 from mdrm_nb.runs.sheets.sheet_solver import SheetSolver
-from mdrm_nb.study.free_plan import Wanted, add_runs, rows_at, waiting_rows
-from mdrm_nb.study.plan import Plan
+from mdrm_nb.study.free_plan import add_runs, waiting_rows
+from mdrm_nb.study.plan import Plan, Wanted, rows_at
 
 if TYPE_CHECKING:
     from mdrm_nb.study.study import Study
