@@ -5,16 +5,12 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from mdrm_nb.display import figures, latex
-from mdrm_nb.display.blocks import Block, Document, Equation
+from mdrm_nb.display.blocks import Block, Document
 from mdrm_nb.display.figures import Axes
 from mdrm_nb.display.step import Step
-from mdrm_nb.display.table import Cell, Table, significant
+from mdrm_nb.display.table import Table
 from mdrm_nb.errors import AnalysisError, InputError, listed
 from mdrm_nb.inputs import values
-from mdrm_nb.inputs.axis import FormulaAt
 from mdrm_nb.mdrm.assumed import ASSUMABLE, assume
 from mdrm_nb.mdrm.choices import FORMS, MOST_MOMENTS
 from mdrm_nb.mdrm.cuts import Cuts
@@ -25,19 +21,16 @@ from mdrm_nb.reliability.assessment import Assessment
 from mdrm_nb.runs.response import Limit, read_limits
 from mdrm_nb.steps.assumed import Assumed, ShapeChoice
 from mdrm_nb.steps.check_runs import CheckRuns
+from mdrm_nb.steps.cut_display import cut_plot, cut_table, cut_working, values_by_input
 from mdrm_nb.steps.failure import Failure
-from mdrm_nb.steps.formula import typeset
 from mdrm_nb.steps.keyed import Keyed
 from mdrm_nb.steps.maxent import MaxEnt, MaxEntSeries
 from mdrm_nb.steps.moments import Moments
 from mdrm_nb.steps.sensitivity import Sensitivity
 from mdrm_nb.steps.surrogate import Surrogate
 from mdrm_nb.surrogate.cut_model import CutModel
-from mdrm_nb.wording import digits_to_resolve, number
 
 MOST_INPUTS_IN_FULL = 10
-_MOST_CURVES = 8
-_LONGEST_SUBSTITUTED = 600
 Limits = float | Sequence[float] | None
 
 
@@ -92,11 +85,7 @@ class OutputGrid(Step, Keyed[str, "OutputGrid"]):
     @property
     def cuts(self) -> dict[str, list[float]]:
         """For each input, the response at its Gauss points."""
-        cuts = self._cuts
-        return {
-            name: row[:count].tolist()
-            for name, row, count in zip(cuts.names, cuts.values, cuts.design.counts, strict=True)
-        }
+        return values_by_input(self._cuts)
 
     def moments(self, form: str = "product") -> Moments:
         """Find the response's moments from those of its cut functions, with no new run.
@@ -459,91 +448,13 @@ class OutputGrid(Step, Keyed[str, "OutputGrid"]):
         cuts = self._cuts
         if full is None:
             full = len(cuts.names) <= MOST_INPUTS_IN_FULL
-        name = cuts.response.name
-        rho = cuts.rho.tolist()
-        theta = cuts.theta.tolist()
-        rows: list[list[Cell]] = []
-        title = "Predicted output grid" if cuts.predicted else "Output grid"
-        origin = " These values are predicted from other runs. The model was not run here." if cuts.predicted else ""
-        if not full:
-            width = max(cuts.design.counts)
-            for i, (varied, row) in enumerate(self.cuts.items()):
-                rows.append([varied, *row, *[None] * (width - len(row)), rho[i], theta[i]])
-            columns = ["Varied", *(f"Point {j + 1}" for j in range(width)), "Mean ρᵢ", "Mean square θᵢ"]
-            note = f"At the cut point h₀ = {number(cuts.h0, self._digits)}.{origin}"
-            return Table(f"{title} of {cuts.response.heading}, one row for each input", columns, rows, note=note)
-        for i, j in cuts.design.trials():
-            w = float(cuts.design.weights[i, j])
-            h = float(cuts.values[i, j])
-            first = j == 0
-            rows.append(
-                [
-                    cuts.names[i],
-                    len(rows) + 1,
-                    significant(w),
-                    h,
-                    w * h,
-                    rho[i] if first else None,
-                    w * h * h,
-                    theta[i] if first else None,
-                ]
-            )
-        rows.append(["Cut point", len(rows) + 1, None, cuts.h0, None, None, None, None])
-        columns = ["Varied", "Trial", "wⱼ", cuts.response.heading, f"wⱼ × {name}", "ρᵢ", f"wⱼ × {name}²", "θᵢ"]
-        note = f"ρᵢ is the mean of the cut function and θᵢ its mean square.{origin}"
-        return Table(f"{title} of {name}", columns, rows, grouped=True, note=note, key_columns=2)
-
-    @property
-    def _digits(self) -> int:
-        return digits_to_resolve(self._cuts.h0, float(np.abs(self._cuts.changes).max()), 7)
-
-    @property
-    def _ranking(self) -> list[int]:
-        return np.argsort(-self._cuts.central_moments(2, np.abs(self._cuts.changes).max() or 1), kind="stable").tolist()
+        return cut_table(cuts, full)
 
     def explain(self) -> Document:
         """The run at the cut point, and the mean and mean square of the cut that varies most."""
         if len(self) > 1:
             return Document(*(block for name in self for block in self[name].explain()))
-        cuts = self._cuts
-        top = self._ranking[0]
-        digits = self._digits
-        response = cuts.response
-        parts: list[Block | str] = []
-        formula = None if cuts.predicted else self._problem.runner.model.formulas.get(response.name)
-        known = {
-            name: float(np.ravel(v)[0])
-            for name, v in self._problem.runner.model.quantities(cuts.design.centre[None]).items()
-        }
-        if formula is not None and formula.names <= known.keys() and len(formula.text) < _LONGEST_SUBSTITUTED:
-            if isinstance(formula, FormulaAt):
-                known = {name: float(value) for name, value in formula.arguments(known).items()}
-            steps = typeset(formula.tree), typeset(formula.tree, known), latex.num(cuts.h0, digits)
-            parts = [
-                "Each trial is one run of the model. At the cut point:",
-                Equation("h_0", *steps, unit=response.unit),
-            ]
-        terms = [
-            (latex.num(w), latex.factor(h, digits))
-            for w, h in zip(cuts.design.weights[top], self.cuts[cuts.names[top]], strict=False)
-        ]
-        return Document(
-            *parts,
-            f"The mean and mean square of each cut function are weighted sums. For {cuts.names[top]}:",
-            Equation(
-                r"\rho_i",
-                r"\sum_{j=1}^{L} w_j h_{ij}",
-                latex.series([rf"{w} \times {h}" for w, h in terms]),
-                latex.num(cuts.rho[top], digits),
-                unit=response.unit,
-            ),
-            Equation(
-                r"\theta_i",
-                r"\sum_{j=1}^{L} w_j h_{ij}^2",
-                latex.series([rf"{w} \times {{{h}}}^2" for w, h in terms]),
-                latex.num(cuts.theta[top], digits),
-            ),
-        )
+        return cut_working(self._cuts, self._problem.runner.model)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the cut functions that vary most: the runs, and the curves through them.
@@ -564,22 +475,4 @@ class OutputGrid(Step, Keyed[str, "OutputGrid"]):
         >>> study = md.Study({"a": md.Lognormal(2, cov=0.1), "b": md.Lognormal(3, cov=0.2)}, "a * b")
         >>> ax = study.input_grid().evaluate().plot()
         """
-        cuts = self._cuts
-        drawn = self._ranking[:_MOST_CURVES]
-        ax = figures.axes(ax, "Standard normal value of the varied input", cuts.response.heading)
-        for colour, marker, index in zip(figures.COLOURS, "osD^vP<>", drawn, strict=False):
-            scores = cuts.design.scores[index]
-            near = (np.abs(scores) < 4.5) & (cuts.design.weights[index] > 0)
-            if cuts.names[index] not in cuts.design.inputs.discrete:
-                u = np.linspace(scores[near][0], scores[near][-1], 60)
-                ax.plot(u, cuts.h0 + self._surrogates.smooth[index](u), color=colour, linewidth=1.2)
-            ax.plot(
-                scores[near],
-                cuts.values[index, near],
-                marker,
-                color=colour,
-                markersize=4.5,
-                label=figures.literal(cuts.names[index], figures.NAME_WIDTH),
-            )
-        title = f"{len(drawn)} of {len(cuts.names)}" if len(drawn) < len(cuts.names) else None
-        return figures.legend(ax, title=title, loc="center left", bbox_to_anchor=(1, 0.5))
+        return cut_plot(self._surrogates, ax)
