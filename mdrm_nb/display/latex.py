@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from mdrm_nb.wording import DIGITS, number
+from mdrm_nb import wording
 
 _GREEK_NAMES = (
     "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi "
@@ -42,19 +42,23 @@ def portable(maths: str) -> str:
     return re.sub(r"[^\x00-\x7f]", lambda found: rf"\text{{{text(found[0])}}}", maths)
 
 
-def num(value: float, digits: int = DIGITS) -> str:
-    return scientific(number(value, digits))
+def num(value: float, digits: int = wording.DIGITS) -> str:
+    return scientific(wording.number(value, digits))
+
+
+def probability(value: float, digits: int = 3) -> str:
+    return scientific(wording.probability(value, digits))
 
 
 def scientific(formatted: str) -> str:
     """An already formatted number, with any exponent as a power of ten."""
-    if formatted == number(math.nan):
+    if formatted == wording.number(math.nan):
         return r"\text{undefined}"
     mantissa, _, exponent = formatted.replace("∞", r"\infty ").partition("e")
     return rf"{mantissa} \times 10^{{{exponent}}}" if exponent else mantissa
 
 
-def factor(value: float, digits: int = DIGITS) -> str:
+def factor(value: float, digits: int = wording.DIGITS) -> str:
     """A number that is safe after an operator or under a power."""
     written = num(value, digits)
     return f"({written})" if value < 0 or "times" in written else written

@@ -227,4 +227,4 @@ def _text(probability: float) -> str:
 
 
 def _latex(probability: float) -> str:
-    return latex.scientific(wording.probability(probability, 4))
+    return latex.probability(probability, 4)

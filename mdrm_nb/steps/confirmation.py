@@ -108,8 +108,8 @@ class Confirmation(Step):
         interval = Equation(
             r"P_{95}",
             rf"P \exp(\pm {Z_95:.2f} V)",
-            rf"{_chance(last.rare)} \times \exp(\pm {Z_95:.2f} \times {latex.num(last.error, 3)})",
-            r" \ldots ".join(map(_chance, ends)),
+            rf"{latex.probability(last.rare)} \times \exp(\pm {Z_95:.2f} \times {latex.num(last.error, 3)})",
+            r" \ldots ".join(map(latex.probability, ends)),
         )
         if isinstance(found, Sampled):
             return Document(*_model_working(found, side), interval)
@@ -123,7 +123,7 @@ class Confirmation(Step):
             f"sampling. A search finds the region of this event, and N = {found.points:,} points are drawn around "
             "that region. The weight w of a point is the density of the inputs divided by the sampling density. The "
             "indicator I is 1 if the event occurs and 0 otherwise:",
-            Equation("P", r"\frac{1}{N} \sum_{j=1}^{N} w_j I_j", _chance(last.rare)),
+            Equation("P", r"\frac{1}{N} \sum_{j=1}^{N} w_j I_j", latex.probability(last.rare)),
             "With V as the standard error divided by the estimate, the 95% confidence interval is:",
             interval,
             convolved if found.convolved else None,
@@ -191,14 +191,10 @@ def _model_working(found: Sampled, side: str) -> list[Block | str]:
         Equation(
             "P",
             r"P_s + \frac{1}{N} \sum_{j=1}^{N} w_j (I_j - \pi_j)",
-            rf"{_chance(stage.predicted)} + ({' + '.join(terms)} + \cdots) / {len(stage.ratios)}",
-            _chance(stage.estimate),
+            rf"{latex.probability(stage.predicted)} + ({' + '.join(terms)} + \cdots) / {len(stage.ratios)}",
+            latex.probability(stage.estimate),
         ),
         f"The estimate is based on {wording.counted(len(found.pooled), 'stage')}, and V is its relative standard "
         "error. V is the larger of the values from the runs and from the surrogate, and it allows for one "
         "misclassified point that was not sampled. The 95% confidence interval is then:",
     ]
-
-
-def _chance(value: float) -> str:
-    return latex.scientific(wording.probability(value))

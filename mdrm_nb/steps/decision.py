@@ -10,7 +10,7 @@ from mdrm_nb.reliability.evidence import FORMULA
 from mdrm_nb.reliability.verdict import Probability, index_of, meets
 from mdrm_nb.runs.response import Response
 from mdrm_nb.runs.system import System
-from mdrm_nb.wording import exact, probability
+from mdrm_nb.wording import exact
 
 ANSWERS = {True: "met", False: "not met", None: "undecided"}
 LEADS = {True: "Target met.", False: "Target NOT met.", None: "It is undecided whether the target is met."}
@@ -39,7 +39,7 @@ def decision_working(entry: Probability, event: str) -> list[Block | str]:
     widened = (
         f" The upper end is multiplied by {allowance:.3g}, to allow for the modes that are omitted from a random field."
     )
-    low, high = (latex.scientific(probability(end)) for end in entry.span)
+    low, high = (latex.probability(end) for end in entry.span)
     most, least = map(index_of, entry.span)
     return [
         f"For {event}, the target of {exact(entry.target_beta)} is met if the lower bound of the reliability index "
@@ -53,7 +53,7 @@ def decision_working(entry: Probability, event: str) -> list[Block | str]:
 def index_working(entry: Probability) -> list[Block | str]:
     if entry.beta is None:
         return []
-    chance = latex.scientific(probability(entry.probability or 0, 4))
+    chance = latex.probability(entry.probability or 0, 4)
     return [
         "The reliability index follows from the probability:",
         Equation(r"\beta", r"-\Phi^{-1}(P_f)", rf"-\Phi^{{-1}}({chance})", f"{entry.beta:.4f}"),

@@ -197,7 +197,7 @@ class Failure(Step, Sequence[Probability]):
 
 def probability_working(known: Evidence, entry: Probability, event: str, in_full: bool = False) -> list[Block | str]:
     """The calculation of the reliability index. `in_full` adds the rounds of refinement and the stages of sampling."""
-    probability = latex.scientific(wording.probability(entry.probability or 0, 4))
+    probability = latex.probability(entry.probability or 0, 4)
     confirmation = confirmation_of(known, event)
     later: list[Block | str] = []
     if in_full and known.rounds:

@@ -13,7 +13,6 @@ from mdrm_nb.methods.saddlepoint import SaddlepointCurve
 from mdrm_nb.runs.response import Response
 from mdrm_nb.steps.answer import Answer
 from mdrm_nb.steps.curves import Distributed
-from mdrm_nb.wording import probability
 
 
 class Saddlepoint(Step, Distributed):
@@ -63,7 +62,7 @@ class Saddlepoint(Step, Distributed):
             Equation("K(t)", r"t^2/2 + \kappa_3 t^3/6 + \kappa_4 t^4/24", series),
         )
         x = float(self._curve.standard(y))
-        result = latex.scientific(probability(float(self.cdf(y)), 4))
+        result = latex.probability(float(self.cdf(y)), 4)
         if (found := self._curve.saddlepoint(x)) is None:
             numbers = rf"1/2 + {third} / (6 \sqrt{{2 \pi}})"
             limit = Equation("F(y)", r"1/2 + \kappa_3 / (6 \sqrt{2 \pi})", numbers, result)

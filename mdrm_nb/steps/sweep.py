@@ -152,7 +152,7 @@ class Sweep(Step):
                 f" Starting from two values on either side of the target, {search} finds the value that meets the "
                 "target."
             )
-        probability = latex.scientific(wording.probability(case.entry.probability or 0, 4))
+        probability = latex.probability(case.entry.probability or 0, 4)
         return Document(
             f"{opening} At {wording.number(case.value)}:",
             Equation(r"\beta", r"-\Phi^{-1}(P_f)", rf"-\Phi^{{-1}}({probability})", f"{case.beta:.3f}"),

@@ -122,7 +122,7 @@ class SystemFailure(Step):
         known = [one.probability for one in self._estimate.parts.values()]
         highs = [latex.factor(1 if p is None else p, 3) for p in known]
         lows = [latex.factor(p, 3) for p in least_values(self._system.series, list(self._estimate.parts.values()))]
-        least, most = (latex.scientific(wording.probability(one)) for one in self.bounds)
+        least, most = (latex.probability(one) for one in self.bounds)
         if self._system.series:
             idea = (
                 "The failure probability of a series system is at least the largest probability of its parts, and at "
@@ -149,7 +149,7 @@ class SystemFailure(Step):
             parts += [
                 "The parts share inputs, so they do not fail independently. Let F be the failure of a part. All the "
                 "parts are evaluated at the same sampled points, which gives the probability between the bounds:",
-                Equation("P_f", rf"P({joined} F_k)", latex.scientific(wording.probability(self.probability))),
+                Equation("P_f", rf"P({joined} F_k)", latex.probability(self.probability)),
             ]
         return Document(*parts)
 

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from scipy import ndimage
 
-from mdrm_nb import wording
 from mdrm_nb.display import figures, latex
 from mdrm_nb.display.blocks import Block, Document, Equation
 from mdrm_nb.display.figures import Axes, Picture
@@ -145,14 +144,12 @@ class Updating(Step):
                 "measurements are taken to be independent.",
                 Equation("L", r"\exp(-(y - m)^2 / (2 s^2))"),
             ]
-        evidence = latex.scientific(wording.probability(posterior.probability, 4))
+        evidence = latex.probability(posterior.probability, 4)
         parts += ["The sum of the weights of all the points is then:", Equation("P(E)", evidence)]
         if first := next((pair for pair in self._entries if pair[1].probability), None):
             owner, entry = first
             chance = entry.probability or 0
-            joint, updated = (
-                latex.scientific(wording.probability(one)) for one in (chance * posterior.probability, chance)
-            )
+            joint, updated = (latex.probability(one) for one in (chance * posterior.probability, chance))
             parts += [
                 f"For the failure F, which is {owner.event(entry.criterion)}, Bayes' rule gives:",
                 Equation(r"P(F \mid E)", r"\frac{P(F \cap E)}{P(E)}", rf"\frac{{{joint}}}{{{evidence}}}", updated),

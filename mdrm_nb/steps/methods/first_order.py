@@ -19,7 +19,6 @@ from mdrm_nb.steps.answer import Answer
 from mdrm_nb.steps.design_point import DesignPoint
 from mdrm_nb.steps.probability import resolved
 from mdrm_nb.steps.result import Result
-from mdrm_nb.wording import probability
 
 
 class FormDesignPoint(DesignPoint):
@@ -81,7 +80,7 @@ class FormDesignPoint(DesignPoint):
         if not self.converged:
             return Document(f"{self._descent.fault} There is no result for {self.event}.")
         last = self._descent.iterates[-1]
-        first = latex.scientific(probability(special.ndtr(-self.beta), 4))
+        first = latex.probability(special.ndtr(-self.beta), 4)
         terms = [
             rf"{latex.factor(round(a, 5))} \times {latex.factor(round(u, 5))}"
             for a, u in zip(last.alpha, last.u, strict=True)
@@ -111,7 +110,7 @@ class FormDesignPoint(DesignPoint):
                 "P_2" if side > 0 else "1 - P_2",
                 r"\Phi(-|\beta|) \prod_i (1 + \psi k_i)^{-1/2}",
                 latex.series([latex.num(special.ndtr(-abs(self.beta)), 4), *factors], r"\times"),
-                latex.scientific(probability(tail, 4)),
+                latex.probability(tail, 4),
             ),
             Table(f"SORM for {self.event}", ["Formula", "Probability"], rows),
         ]
