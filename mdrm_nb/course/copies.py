@@ -1,6 +1,5 @@
 """The copies of the lessons that students get."""
 
-import copy
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -9,18 +8,13 @@ import nbformat
 
 from mdrm_nb.errors import InputError
 from mdrm_nb.files import copy_missing
-from mdrm_nb.report.execute import read_notebook
+from mdrm_nb.report.execute import read_notebook, without_outputs
 
 
 def student_copy(notebook: Any, solutions: bool) -> bytes:
     """The contents of the notebook's file, without outputs."""
-    notebook = copy.deepcopy(notebook)
-    notebook.metadata.pop("widgets", None)
+    notebook = without_outputs(notebook)
     notebook.cells = [cell for cell in notebook.cells if solutions or not _is_solution(cell)]
-    for cell in notebook.cells:
-        if cell.cell_type == "code":
-            cell.outputs = []
-            cell.execution_count = None
     return f"{nbformat.writes(notebook)}\n".encode()
 
 

@@ -120,15 +120,22 @@ def execute(
     return notebook
 
 
-def _prepared(notebook: Any, parameters: Mapping[str, Any]) -> Any:
-    """A copy that has the parameters in a new cell, and no outputs of an earlier run."""
+def without_outputs(notebook: Any) -> Any:
+    """A copy that has no outputs and no saved state of its widgets."""
     notebook = copy.deepcopy(notebook)
     notebook.metadata.pop("widgets", None)
     for cell in notebook.cells:
-        cell.metadata.setdefault("tags", [])
         if cell.cell_type == "code":
             cell.outputs = []
             cell.execution_count = None
+    return notebook
+
+
+def _prepared(notebook: Any, parameters: Mapping[str, Any]) -> Any:
+    """A copy that has the parameters in a new cell, and no outputs of an earlier run."""
+    notebook = without_outputs(notebook)
+    for cell in notebook.cells:
+        cell.metadata.setdefault("tags", [])
     if not parameters:
         return notebook
     from papermill.parameterize import parameterize_notebook
