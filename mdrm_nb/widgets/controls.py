@@ -78,8 +78,8 @@ def box(label: str, value: str, width: str, hint: str = "") -> Any:
     )
 
 
-def button(label: str, action: Callable[[], None], hint: str = "") -> Any:
-    control = ipw.Button(description=label, tooltip=hint, layout={"width": "max-content"})
+def button(label: str, action: Callable[[], None]) -> Any:
+    control = ipw.Button(description=label, layout={"width": "max-content"})
     control.on_click(lambda _: action())
     return control
 

@@ -75,11 +75,11 @@ class SheetSolver(Solver):
         rows = sorted(self.sheet.rows.items()) if self.sheet is not None else []
         return hashlib.sha256(repr({run: row.results for run, row in rows if row.entered}).encode()).hexdigest()
 
-    def for_grid(self, grid: Iterable[Array], spreads: Array, complete: bool = True) -> VerifiedSheet:
-        """`grid` gives the planned points in chunks. Unless `complete`, rows and results may be missing."""
+    def for_grid(self, grid: Iterable[Array], spreads: Array) -> VerifiedSheet:
+        """`grid` gives the planned points in chunks."""
         if self.sheet is None:
             raise self._nothing_to_run()
-        return VerifiedSheet(self.sheet, grid, spreads, complete, self.record)
+        return VerifiedSheet(self.sheet, grid, spreads, complete=True, record=self.record)
 
 
 class VerifiedSheet(SheetSolver):
