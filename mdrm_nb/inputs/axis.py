@@ -16,6 +16,8 @@ from mdrm_nb.wording import exact, headed, number, with_unit
 
 AXIS_KEYS = ("values", "first", "last", "count", "unit", "description")
 MOST_POINTS = 2000
+# Steps within this ratio count as equal, so that the months of a year do.
+_EQUAL_STEPS = 1.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,18 @@ class Axis:
     @property
     def extent(self) -> str:
         return with_unit(f"{self.name} from {self.texts[0]} to {self.texts[-1]}", self.unit)
+
+    @property
+    def is_even(self) -> bool:
+        steps = np.diff(self.values)
+        return bool(steps.max() <= _EQUAL_STEPS * steps.min())
+
+    @property
+    def steps(self) -> str:
+        """The step between successive values, or the range of these steps, as text."""
+        steps = np.diff(self.values)
+        ends = dict.fromkeys(number(step, 4) for step in (steps.min(), steps.max()))
+        return with_unit(" to ".join(ends), self.unit)
 
     def place_of(self, value: float) -> int:
         gaps = np.abs(np.subtract(self.values, value))

@@ -91,8 +91,14 @@ class CurveReliability(Step):
         sentences = [
             f"For {self._event}, the lowest β at a single value is {point.beta:.2f}, at {axis.at(worst)}{caveat}."
         ]
+        if self._profile.renewed:
+            sentences.append(
+                f"The calculation draws {len(axis):,} independent values of {listed(self._profile.renewed)}, one for "
+                f"each value of {axis.name}. The distribution must therefore refer to one step of {axis.name} "
+                f"({axis.steps})."
+            )
         if whole.target_beta is None:
-            return sentences[0]
+            return " ".join(sentences)
         if first_point is not None:
             sentences.append(f"At single values, β first falls below the target at {axis.at(first_point)}.")
         if first is not None:

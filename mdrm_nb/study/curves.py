@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from mdrm_nb.errors import InputError, check_known, located, quoted
+from mdrm_nb.errors import InputError, check_known, listed, located, quoted
 from mdrm_nb.inputs import values
 from mdrm_nb.inputs.axis import Axis, FormulaAt, needed_by
 from mdrm_nb.inputs.formula import Formula
@@ -88,6 +88,18 @@ class Curves:
                             f"no response lies along {axis.name}, so it would have no effect. Give one along = "
                             f'"{axis.name}", or remove renewed.'
                         )
+
+
+def uneven_renewals(axes: Mapping[str, Axis], inputs: JointInputs) -> list[str]:
+    """A warning for each axis that has renewed inputs and unequal steps, because one distribution fits one step."""
+    renewed = {axis: [inputs.names[index] for index in inputs.renewed(axis.name)] for axis in axes.values()}
+    return [
+        f"The steps of {axis.name} range from {axis.steps}, but every step has the same distribution of "
+        f"{listed(names)}. Only {len(axis):,} independent values are drawn, so the failure probability may be much too "
+        f"small. Give axes.{axis.name} equal steps, each as long as the period to which that distribution refers."
+        for axis, names in renewed.items()
+        if names and not axis.is_even
+    ]
 
 
 def refuse_labels_in(sections: Mapping[str, Mapping[str, Formula]], inputs: JointInputs) -> None:

@@ -27,7 +27,7 @@ from mdrm_nb.steps.distributions import Distribution, from_spec
 from mdrm_nb.steps.random_field import RandomField
 from mdrm_nb.study import fields
 from mdrm_nb.study.cells import take_cells
-from mdrm_nb.study.curves import Curves, Place, refuse_labels_in
+from mdrm_nb.study.curves import Curves, Place, refuse_labels_in, uneven_renewals
 from mdrm_nb.study.design_tables import read_sizing, read_sweep
 from mdrm_nb.study.evidence import read_evidence
 from mdrm_nb.study.needs import Needs
@@ -159,6 +159,7 @@ class Definition:
         epistemic = bool(self.inputs.epistemic)
         warnings = [warning for name, one in self.distributions.items() for warning in one.warnings(name)]
         warnings += [warning for name, field in self.fields.items() for warning in field.warnings(name)]
+        warnings += uneven_renewals(self.axes, self.inputs)
         warnings += self.model.solver.caveats if self.model.solver else ()
         if unused := self.model.unused_inputs():
             warnings.append(f"The model does not use {listed(unused)}. Check it, or remove the input to save runs.")

@@ -19,6 +19,17 @@ def assert_right(answer, truth=TRUTH):
     assert (answer.failure[0].probability, answer.failure[0].verdict) == (approx(answer.cumulative[0][-1]), "checked")
 
 
+def assert_warns_only_of_the_steps(result):
+    (warning,) = result.warnings
+    assert warning.startswith("The steps of t range from 9 to 25 years") and "Only 4 independent values" in warning
+
+
+def test_the_summary_states_the_period_to_which_a_renewed_load_must_refer():
+    result = girder(times=[10, 20, 30]).analyze()
+    assert "3 independent values of Q" in str(result) and "one step of t (10 years)" in str(result)
+    assert result.warnings == []
+
+
 @KINDS
 def test_a_renewed_load_gives_the_points_the_cumulative_probability_and_the_moments(kind):
     result = girder(kind).analyze()
@@ -26,7 +37,7 @@ def test_a_renewed_load_gives_the_points_the_cumulative_probability_and_the_mome
     mean, std = TRUTH.moments()
     assert (result["Z"].bands.mean, result["Z"].bands.std) == (approx(mean, rel=0.01), approx(std, rel=0.01))
     assert {point.failure[0].verdict for point in result["Z"].points} == {"checked"}
-    assert result.warnings == []
+    assert_warns_only_of_the_steps(result)
 
 
 @KINDS
@@ -95,7 +106,7 @@ def test_a_system_along_an_axis_is_judged_at_each_value(kind, joined):
 def test_a_run_sheet_has_a_column_for_each_point(tmp_path, suffix):
     result = filled(girder("sheet"), tmp_path / f"runs{suffix}", girder_row).analyze()
     assert_right(result["Z"])
-    assert result.warnings == []
+    assert_warns_only_of_the_steps(result)
 
 
 @pytest.mark.slow
