@@ -308,4 +308,7 @@ class GroupSensitivity(Shares):
 
 def _index(value: float) -> Shown:
     value = 0.0 if abs(value) < 1e-24 else value
+    # One such value would put its whole column into powers of ten.
+    if 0 < abs(value) < 1e-6:
+        return Shown(value, "< 1e-6")
     return Shown(value, f"{value:.5f}" if value >= 1e-3 else number(value, 3))

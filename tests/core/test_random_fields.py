@@ -222,3 +222,10 @@ def test_a_bad_field(changes, words):
 def test_a_misused_field(misuse, words):
     with pytest.raises(md.InputError, match=words):
         misuse()
+
+
+def test_a_negligible_index_does_not_put_its_column_into_powers_of_ten():
+    study = md.Study({"a": md.Normal(0, 1), "b": md.Normal(0, 2), "c": md.Normal(0, 1e-4)}, "a + b + c")
+    table = study.input_grid().evaluate().sensitivity("sum").table()
+    assert [row[1] for row in table.layout()["rows"]] == ["0.20000", "0.80000", "< 1e-6", "1.00000"]
+    assert table.to_dataframe()["Primary index"][2] == approx(1e-8 / 5)
