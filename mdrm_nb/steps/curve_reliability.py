@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mdrm_nb import tuning, wording
+from mdrm_nb import tuning
 from mdrm_nb.arrays import Array, frozen
 from mdrm_nb.display import figures, latex
 from mdrm_nb.display.blocks import Block, Document, Equation
@@ -117,7 +117,7 @@ class CurveReliability(Step):
         if self._profile.has_survived or not np.isfinite(self.cumulative).all():
             return Document(self._profile.whole.reason)
         chances = [point.probability or 0 for point in self.points]
-        least, total, most = (_chance(one) for one in (max(chances), self.cumulative[-1], min(sum(chances), 1)))
+        least, total, most = map(latex.probability, (max(chances), self.cumulative[-1], min(sum(chances), 1)))
         renewed = listed(self._profile.renewed)
         which = (
             f"At each value of {axis.name}, a new and independent value is drawn for {renewed}. The response is "
@@ -189,7 +189,3 @@ def _indices(probabilities: Any) -> Array:
 
 def _index_cell(probability: float) -> Cell:
     return Shown(index_of(probability), f"{index_of(probability):.3f}") if 0 < probability < 1 else None
-
-
-def _chance(value: float) -> str:
-    return latex.scientific(wording.probability(value))
