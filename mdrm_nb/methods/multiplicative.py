@@ -7,7 +7,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from mdrm_nb import tuning
-from mdrm_nb.errors import InputError, listed
+from mdrm_nb.errors import InputError, listed, located
 from mdrm_nb.mdrm.cuts import run_grid
 from mdrm_nb.mdrm.design import Design
 from mdrm_nb.mdrm.moments import MomentValues, moments
@@ -74,7 +74,10 @@ class GridFindings(Findings):
 
 @dataclass(frozen=True, eq=False)
 class MdrmFindings(GridFindings):
+    """`identity` is that of the model when the analysis ended. A variable that a function uses may change later."""
+
     surrogate: Surrogate
+    identity: Mapping[str, str] | None
 
     @cached_property
     def kept_runs(self) -> EarlierRuns | None:
@@ -82,11 +85,15 @@ class MdrmFindings(GridFindings):
         evidence = [known for one in self.estimates.values() for known in getattr(one.assessment, "evidence", ())]
         faults = {name: known.fault for known in evidence if known.fault for name in known.state.sources}
         outputs = list(self.surrogate.structure.outputs)
-        return runs_to_keep(self.problem, outputs, faults) if outputs else None
+        return runs_to_keep(self.problem, outputs, faults, self.identity) if outputs else None
 
 
 def apply(problem: Problem) -> MdrmFindings:
     settings = problem.settings
+    if problem.earlier is not None:
+        # A study reads its earlier runs only once, and its function may have changed since then.
+        with located("model.reuse"):
+            problem.runner.model.refuse_if_changed(problem.earlier.identity, problem.earlier.outputs)
     design = Design(problem.inputs, settings.point_count(), settings.scheme)
     analysis = _after_grid(problem, design)
     grids = analysis.structure.cuts
@@ -116,9 +123,19 @@ def apply(problem: Problem) -> MdrmFindings:
         *(one.evidence for one in systems.values()),
     ]
     credit = f"{_CREDIT} {_SAMPLING.format(settings.seed)}" if any(known.sampled for known in evidence) else _CREDIT
+    surrogate = analysis.surrogate
+    identity = _identity(surrogate.structure)
     return MdrmFindings(
-        "M-DRM", estimates, problem, design, grids, analysis.surrogate, credit=credit, notes=notes, systems=systems
+        "M-DRM", estimates, problem, design, grids, surrogate, identity, credit=credit, notes=notes, systems=systems
     )
+
+
+def _identity(structure: Structure) -> Mapping[str, str] | None:
+    """None if the model cannot be hashed. A later analysis then tests the runs by repeating one of them."""
+    try:
+        return structure.model.identity(structure.outputs)
+    except Exception:  # A function may use any object, and the finished analysis must not be lost.
+        return None
 
 
 def assess_one(problem: Problem, design: Design, response: Response) -> tuple[Assessment, list[str]]:

@@ -184,13 +184,15 @@ def _repeat_one(earlier: EarlierRuns, problem: Problem, points: Array) -> None:
             )
 
 
-def runs_to_keep(problem: Problem, outputs: list[str], faults: Mapping[str, str]) -> EarlierRuns:
-    """All the runs of an analysis, for a later one."""
+def runs_to_keep(
+    problem: Problem, outputs: list[str], faults: Mapping[str, str], made_by: Mapping[str, str] | None
+) -> EarlierRuns:
+    """All the runs of an analysis, for a later one. `made_by` is the identity of the model in that analysis."""
     runner = problem.runner
     earlier = problem.earlier
     is_known = earlier is None or earlier.identity is not None or runner.repeats
     known = runner.known(outputs)
-    identity = runner.model.identity(outputs) if is_known else None
+    identity = made_by if is_known else None
     if known is earlier and (identity is None) == (earlier.identity is None):
         return earlier
     source = earlier.source if earlier else runner.sheet.sheet.path.name if runner.sheet else "an earlier analysis"

@@ -15,6 +15,11 @@ from mdrm_nb.runs.solver import Solver
 from mdrm_nb.runs.translation import Translation
 from mdrm_nb.wording import describe_point
 
+_VARIABLES_COUNT = (
+    " A function also changes when a variable that it uses changes. If the function updates a counter or a list, "
+    "remove that line: result.new_runs counts the runs."
+)
+
 
 class OtherModel(InputError):
     """Earlier runs were made with another model."""
@@ -129,6 +134,18 @@ class Model:
         formulas = {name: one for name, one in {**self.derived, **self.formulas}.items() if name in needed}
         texts = {f"the formula of {name}": "".join(one.text.split()) for name, one in formulas.items()}
         return texts | ({"the model": self.solver.identity()} if self.solver else {})
+
+    def refuse_if_changed(self, earlier: Mapping[str, str] | None, outputs: Collection[str]) -> None:
+        """Raise `OtherModel` if the model differs from the one whose identity was `earlier`."""
+        if earlier is None:
+            return
+        for name, text in (self.identity(outputs) or {}).items():
+            if earlier.get(name) != text:
+                is_function = name == "the model" and self.solver is not None and self.solver.is_known_by_bytecode
+                raise OtherModel(
+                    f"{name} has changed since the earlier runs were made, so their results are no longer valid. "
+                    f"Analyse the study without reuse.{_VARIABLES_COUNT if is_function else ''}"
+                )
 
     def unused_inputs(self) -> list[str]:
         used = self._read_by(self.formulas) | self.with_sources(self.observations.names)

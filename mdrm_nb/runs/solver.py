@@ -86,6 +86,11 @@ class Solver(ABC):
         """The SHA-256 of each file that makes up the model, by its name."""
         return {}
 
+    @property
+    def is_known_by_bytecode(self) -> bool:
+        """Whether it is a function of a notebook or script, which is identified by its code and the data it uses."""
+        return False
+
     def live_files(self) -> list[Path]:
         """Files that each run reads again, so that an edit would change the model during the analysis."""
         return []

@@ -85,14 +85,7 @@ class ReuseReader:
         outputs = self._outputs if self._definition.responses else list(runs.outputs)
         if missing := [name for name in outputs if name not in runs.outputs]:
             raise OtherModel(f"the earlier runs have no result for {listed(missing)}. Analyse the study without reuse.")
-        identity = self._model.identity(outputs)
-        if runs.identity is not None and identity is not None:
-            changed = [name for name, text in identity.items() if runs.identity.get(name) != text]
-            if changed:
-                raise OtherModel(
-                    f"{changed[0]} has changed since the earlier runs were made, so their results are no longer "
-                    "valid. Analyse the study without reuse."
-                )
+        self._model.refuse_if_changed(runs.identity, outputs)
         seen = self._seen_among(runs.columns)
         if (seen, outputs) == (runs.seen, list(runs.outputs)) and not self._is_manual:
             return runs

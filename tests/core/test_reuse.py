@@ -241,6 +241,29 @@ def test_runs_of_another_model_are_refused(first, frame):
         md.Study({}, lambda k: k(0.3), fields=field).analyze().what_if({"fields.k.std": 2})
 
 
+def test_runs_are_refused_after_a_variable_of_the_function_has_changed():
+    factor = 1
+    study = study_of(lambda P, E, L: factor * P * L**3 / E)
+    untouched = study.analyze()
+    reusing = study.changed({"model.reuse": study.analyze()})
+    assert_checked(reusing.analyze(), 3)
+    factor = 2
+    for ask in (lambda: untouched.what_if({"inputs.P.log_std": 0.25}), reusing.analyze):
+        with pytest.raises(md.InputError, match=r"the model has changed.*a variable that it uses"):
+            ask()
+
+
+def test_a_function_that_cannot_be_hashed_is_analysed_and_one_run_is_repeated_for_reuse():
+    class Closed:
+        def __getattribute__(self, name):
+            raise RuntimeError(name)
+
+    closed = Closed()
+    result = study_of(lambda P, E, L, _=closed: P * L**3 / E).analyze()
+    assert_checked(result, 3)
+    assert study_of().analyze(reuse=result).new_runs == 1
+
+
 def test_what_cannot_reuse_runs_says_so(first, frame, tmp_path):
     assert "not used by form" in study_of().analyze("form", reuse=first).warnings[0]
     assert "every response is a formula" in md.Study(INPUTS, "P/E").analyze(reuse=frame).warnings[0]
