@@ -12,7 +12,7 @@ from dataclasses import asdict
 import numpy as np
 from scipy import cluster, special
 
-from hard import development, standard
+from hard import development, standard, unseen
 from hard.problem import TRUTHS, Array, Problem, Truth
 from hard.space import Space
 
@@ -76,7 +76,7 @@ def recompute(problem: Problem) -> Truth:
 
 
 def main(names: list[str]) -> None:
-    problems = {problem.name: problem for problem in (*standard.PROBLEMS, *development.PROBLEMS)}
+    problems = {problem.name: problem for problem in (*standard.PROBLEMS, *unseen.PROBLEMS, *development.PROBLEMS)}
     if unknown := set(names) - set(problems):
         sys.exit(f"Unknown problem {min(unknown)}. Choose from: {', '.join(problems)}")
     truths = json.loads(TRUTHS.read_text(encoding="utf-8")) if names else {}
