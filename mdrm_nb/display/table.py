@@ -218,7 +218,11 @@ def _in_one_notation(column: Sequence[Cell], texts: list[str]) -> list[str]:
     }
     if len({"e" in texts[row] for row in numbers}) < 2:
         return texts
-    powers = _PLAIN_POWERS_OF_CHANCES if any(isinstance(cell, _Chance) for cell in column) else _PLAIN_POWERS
+    chances = [row for row in numbers if isinstance(column[row], _Chance)]
+    if chances and any(abs(value) > 1 for value in numbers.values()):
+        # The column lists different quantities, such as a depth and a probability, and each keeps its own notation.
+        return texts
+    powers = _PLAIN_POWERS_OF_CHANCES if chances else _PLAIN_POWERS
     is_plain = all(one.adjusted() in powers for one in numbers.values())
     for row, value in numbers.items():
         if is_plain:
