@@ -129,6 +129,8 @@ class CheckRuns(Step):
                 "The sum form (κ = 0) and the product form (κ = 1/h₀) are special cases of one formula with a "
                 f"parameter κ, which is called the coupling. The best fit to the runs is {described}."
             )
+        elif any(checks.coupled.couplings.values()):
+            parts.append("The product form is written below with the parameter κ = 1/h₀, which is called the coupling.")
         if np.isnan(self.true).all():
             return Document(*parts, "Every check run failed, so nothing could be compared.")
         governing = np.where(checks.tails == self._governing, np.abs(self.misses), np.nan)

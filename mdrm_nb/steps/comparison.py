@@ -5,6 +5,7 @@ from functools import partial
 from itertools import cycle
 from typing import Any, Protocol, TypeVar
 
+from mdrm_nb import wording
 from mdrm_nb.display import figures, latex
 from mdrm_nb.display.blocks import Block, Document, Equation, Heading, Notice
 from mdrm_nb.display.figures import Axes, Picture
@@ -140,6 +141,8 @@ class Comparison(Step, Keyed[str, R]):
             note = f"The reference, {self.reference}, gave no result, so there are no errors to show."
         elif any(entry.verdict != CHECKED for entry in truth.failure):
             note += " Not all the probabilities of the reference are checked, so the ratios may be misleading."
+        elif self.reference == "monte-carlo":
+            note += _reference_intervals(truth)
         return Table(
             f"Methods compared on {about.heading}", [*columns, "Remark"], rows, note=note + self._sampling_note()
         ).without_empty_columns()
@@ -307,6 +310,16 @@ def _cells(estimate: Estimate, truth: Estimate | None) -> list[Cell]:
     reasons = dict.fromkeys(entry.reason for entry in estimate.failure if entry.probability is None)
     verdicts = dict.fromkeys(entry.verdict for entry in estimate.failure if entry.probability is not None)
     return [*cells, " ".join([", ".join(verdicts), *reasons]).strip()]
+
+
+def _reference_intervals(truth: Estimate) -> str:
+    """State the sampling error of Monte Carlo simulation, because it is part of every ratio in the table."""
+    return "".join(
+        f" Its 95% confidence interval for P({truth.response.event(entry.criterion)}) is "
+        f"{' to '.join(map(wording.probability, entry.details['interval']))}."
+        for entry in truth.failure
+        if entry.details.get("interval")
+    )
 
 
 def _error(fraction: float | None) -> Cell:

@@ -132,7 +132,7 @@ class Sweep(Step):
         margin = (entry.beta or 0) - index_of(entry.span[1]) + 0.015
         return (
             f"{found} A report states that the target is met only if β exceeds the target by the uncertainty of the "
-            f"calculation, so aim at {self.target + margin:.2f}."
+            f"calculation, so aim at β = {self.target + margin:.2f}."
         )
 
     def explain(self) -> Document:

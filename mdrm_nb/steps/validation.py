@@ -18,7 +18,11 @@ def validation_working(known: Evidence, event: str) -> list[Block | str]:
     found = known.validation
     if found is None or known.sampled:
         return []
-    nearest = np.sort(np.argsort(-np.round(found.weights, 6), kind="stable")[:_MOST_ROWS])
+    order = np.argsort(-np.round(found.weights, 6), kind="stable")
+    # A run in the other tail has no weight, and its indices are only the end of the range that was sampled.
+    has_no_effect = (np.round(found.weights, 3) == 0) & (np.round(found.residuals, 3) == 0)
+    has_no_effect[order[0]] = False
+    nearest = np.sort(order[~has_no_effect[order]][:_MOST_ROWS])
     numbers = np.column_stack([found.predicted, found.true, found.residuals, found.weights])
     rows: list[list[Cell]] = [
         [known.surrogate.runs[row].number, *(Shown(one, f"{round(one, 3) + 0.0:.3f}") for one in numbers[row].tolist())]

@@ -165,10 +165,26 @@ def test_only_the_methods_that_were_used_are_listed(girder):
         ([5.91095e-4, 0.0236987, 3.0], ["0.000591095", "0.0236987", "3"]),
         ([1e-12, 250.0, 0.0, None, math.inf], ["1e-12", "2.5e2", "0", "", "∞"]),
         ([chance(1.65e-5), chance(0.0237)], ["1.65e-5", "2.37e-2"]),
+        ([486.5, chance(6.34e-5), 62532.0], ["486.5", "6.34e-5", "62532.0"]),
     ],
 )
 def test_a_column_has_one_notation(cells, texts):
     assert [row[0] for row in Table("", ["x"], [[cell] for cell in cells]).layout()["rows"]] == texts
+
+
+def test_the_working_of_a_limit_leaves_out_the_runs_of_the_other_tail_and_defines_the_coupling():
+    answer = md.load("punching-shear").analyze()["V"]
+    (table,) = (part for part in answer.failure.explain() if isinstance(part, Table))
+    assert len(table.rows) == (answer.checks.true < answer.moments.mean).sum()
+    assert "κ = 1/h₀" in str(answer.checks.explain())
+
+
+def test_a_comparison_states_the_sampling_error_of_its_reference():
+    study = md.Study({"R": md.Normal(25, 4), "S": md.Normal(10, 3)}, "R - S", fails_below=0)
+    comparison = study.compare(["form", "monte-carlo"])
+    hits = round(100_000 * comparison["monte-carlo"]["Y"].failure[0].probability)
+    stated = re.search(r"interval for P\(Y < 0\) is (\S+) to (\S+)\.", comparison.table().note).groups()
+    assert list(map(float, stated)) == pytest.approx(stats.binomtest(hits, 100_000).proportion_ci(), rel=0.005)
 
 
 def test_a_brief_report_typesets_its_formulas():
