@@ -4,8 +4,15 @@ import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-# Terms that other packages use for our keys. A comparison of spellings would not find them.
-_SYNONYMS = {"workers": "jobs", "n_jobs": "jobs", "processes": "jobs"}
+# Terms that textbooks and other packages use for our names. A comparison of spellings would not find them.
+_SYNONYMS = {
+    "workers": "jobs",
+    "n_jobs": "jobs",
+    "processes": "jobs",
+    "fosm": "taylor",
+    "mc": "monte-carlo",
+    "mcs": "monte-carlo",
+}
 
 
 class MdrmError(Exception):

@@ -31,7 +31,7 @@ def find(source: str | os.PathLike[str]) -> Path:
     if os.path.exists(path):
         return path
     neighbours = [str(other) for other in path.parent.glob("*.toml*")] if os.path.isdir(path.parent) else []
-    near = nearest(source, [*neighbours, *names()])
+    near = f"{source}.toml" if os.path.isfile(f"{path}.toml") else nearest(source, [*neighbours, *names()])
     correction = f"Did you mean {near!r}?" if near else "Check the path, or list the examples with: mdrm-nb examples"
     raise InputError(f"{source}: there is no such file or example. {correction}")
 

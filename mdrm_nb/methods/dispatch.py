@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from importlib import import_module
 
-from mdrm_nb.errors import InputError, MdrmError, listed
+from mdrm_nb.errors import AnalysisError, InputError, MdrmError, listed
 from mdrm_nb.methods.findings import Estimate, Findings
 from mdrm_nb.methods.problem import Problem
 from mdrm_nb.methods.registry import METHODS
@@ -48,7 +48,12 @@ def apply_method(name: str, problem: Problem) -> Findings:
         unused = f"The earlier runs are not used by {name}. Only mdrm can reuse runs."
         problem = replace(problem, earlier=None, warnings=[*problem.warnings, unused])
     module, arguments = (method.nested, (name,)) if epistemic else (method.module, method.arguments)
-    found: Findings = import_module(f"mdrm_nb.methods.{module}").apply(problem, *arguments)
+    try:
+        found: Findings = import_module(f"mdrm_nb.methods.{module}").apply(problem, *arguments)
+    except AnalysisError as error:
+        # A warning about the study, such as a COV that was given as a percentage, often explains the failure.
+        error.args = ("\n".join([str(error), *(f"Warning: {one}" for one in problem.warnings)]),)
+        raise
     modes = {name: one.failure[0] for name, one in found.estimates.items() if one.failure}
     systems = found.systems or by_planes(problem.systems, modes, {}, problem.inputs.names)
 

@@ -17,7 +17,7 @@ from mdrm_nb.runs.table import REUSED
 from mdrm_nb.surrogate.cut_model import CutModel
 from mdrm_nb.surrogate.knots import Knots, by_curve
 from mdrm_nb.surrogate.scattered_model import fit_of
-from mdrm_nb.wording import number
+from mdrm_nb.wording import counted, number
 
 
 class TooFewRuns(InputError):
@@ -128,6 +128,9 @@ def _refuse_too_few(earlier: EarlierRuns, design: Design) -> None:
     inputs = [name for name in design.inputs.names if name in earlier.seen]
     finished = np.isfinite(list(earlier.outputs.values())).all(axis=0)
     if finished.sum() <= 2 * len(inputs):
+        if earlier.waiting:
+            waiting = counted(earlier.waiting, "run")
+            raise TooFewRuns(f"{earlier.source} has {waiting} with no result. Fill in the results.")
         raise TooFewRuns(
             f"model.reuse: {earlier.source} has {finished.sum()} finished runs, but a surrogate of {len(inputs)} "
             f"inputs needs at least {2 * len(inputs) + 1}. Add runs, or analyse the study without reuse."

@@ -82,6 +82,11 @@ def write_report(
     >>> md.write_report(study, "margin.html", progress=False)
     []
     """
+    if isinstance(source, Mapping):
+        raise InputError(
+            "a report is written from a study, and not from its result. To use the runs of a result, give "
+            'study.changed({"model.reuse": result}).'
+        )
     output = Path(output)
     if output.suffix.lower() not in FORMATS:
         raise InputError(f"{output}: a report's name must end in {', '.join(FORMATS[:-1])} or {FORMATS[-1]}.")

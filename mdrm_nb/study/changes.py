@@ -26,6 +26,7 @@ _TEXT_KEYS = (*TEXTS, "unit", "formula", "distribution", "pattern", "json", "csv
 _NAME_KEYS = ("along", "renewed", "period", "survived", "measured", "cell")
 _PARAMETERS = dict.fromkeys(key for family in BY_NAME for key in families.parameter_names(family))
 _INPUT_KEYS = ("distribution", *DISCRETE_KEYS, *_PARAMETERS)
+_NAMED_SECTIONS = ("inputs", "constants", "derived", "responses", "systems", "fields", "axes")
 _LISTS = {"correlations": "correlation number", "evidence": "number of evidence"}
 # In these sections, a single value is short for a table that has only this key.
 _SHORT_FOR = {"responses": "formula", "derived": "formula", "constants": "value", "axes": "values"}
@@ -37,6 +38,7 @@ def changed(data: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
     for key, value in changes.items():
         with located(f"parameter {key}"):
             path = str(key).strip().split(".")
+            _refuse_without_section(result, path)
             names_a_file = (
                 path[:-1] == ["model", "files"]
                 or path in (["model", "results"], ["model", "reuse"], ["model", "workbook"])
@@ -49,6 +51,19 @@ def changed(data: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
                 value = read_value(value)
             result = with_cells_kept(result, _set(result, path, 0, value, changes), path)
     return result
+
+
+def _refuse_without_section(data: Mapping[str, Any], path: list[str]) -> None:
+    """Name the complete key if `path` starts with a quantity or a setting, as in `fc.mean`."""
+    if path[0] in (*TEXTS, *SECTIONS):
+        return
+    owners = [name for name in _NAMED_SECTIONS if isinstance(data.get(name), Mapping) and path[0] in data[name]]
+    if path[0] in OPTIONS:
+        owners.append("method")
+    if owners:
+        complete = ".".join([owners[0], *path])
+        example = f"{complete}.mean" if owners[0] == "inputs" and len(path) == 1 else complete
+        raise InputError(f"a key starts with its section. Did you mean {example!r}?")
 
 
 def settings_kept(data: Mapping[str, Any], changes: Mapping[str, Any]) -> set[str]:

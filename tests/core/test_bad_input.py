@@ -133,11 +133,29 @@ def test_the_product_form_names_the_run_that_is_not_positive():
         (lambda: md.load("punching-sheer"), "Did you mean 'punching-shear'"),
         (lambda: md.load("punching-shear").analyze(job=2), "Did you mean 'jobs'"),
         (lambda: md.load("punching-shear").analyze(workers=2), "unknown key 'workers'. Did you mean 'jobs'"),
+        (lambda: md.load("punching-shear").analyze("FOSM"), "Did you mean 'taylor'"),
+        (lambda: md.load("punching-shear", {"k": 0.4}), "Did you mean 'constants.k'"),
+        (lambda: md.load("punching-shear", {"fc": 35}), "Did you mean 'inputs.fc.mean'"),
+        (lambda: md.load("punching-shear", {"fc.std": 4}), "Did you mean 'inputs.fc.std'"),
+        (lambda: md.load("punching-shear", {"points": 7}), "Did you mean 'method.points'"),
+        (lambda: md.write_report(md.load("punching-shear").analyze("taylor"), "slab.pdf"), "not from its result"),
     ],
 )
 def test_bad_python(make, message):
     with pytest.raises(md.InputError, match=message):
         make()
+
+
+def test_a_file_named_without_its_ending_is_suggested_before_an_example(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "slab.toml").touch()
+    with pytest.raises(md.InputError, match=r"Did you mean 'slab\.toml'"):
+        md.load("slab")
+
+
+def test_a_failed_analysis_gives_the_warning_that_explains_it():
+    with pytest.raises(md.AnalysisError, match=r"For 12% write cov = 0\.12"):
+        md.Study({"fc": md.Normal(31, cov=12)}, "sqrt(fc)").analyze()
 
 
 def test_a_models_own_bad_file_stops_the_study_at_once():

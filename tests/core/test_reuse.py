@@ -264,6 +264,18 @@ def test_a_function_that_cannot_be_hashed_is_analysed_and_one_run_is_repeated_fo
     assert study_of().analyze(reuse=result).new_runs == 1
 
 
+def test_the_error_for_an_unsuitable_sheet_names_the_correction(frame, tmp_path):
+    sheet = tmp_path / "runs.csv"
+    study = study_of(None)
+    frame.to_csv(sheet, index=False)
+    with pytest.raises(md.InputError, match="did not plan, use --reuse"):
+        study.analyze(results=sheet)
+    sheet.unlink()
+    study.plan_sweep(sheet, "constants.L", [0.9, 1, 1.1])
+    with pytest.raises(md.InputError, match="11 runs with no result"):
+        study.with_results(sheet).sweep("constants.L", [0.9, 1, 1.1])
+
+
 def test_what_cannot_reuse_runs_says_so(first, frame, tmp_path):
     assert "not used by form" in study_of().analyze("form", reuse=first).warnings[0]
     assert "every response is a formula" in md.Study(INPUTS, "P/E").analyze(reuse=frame).warnings[0]

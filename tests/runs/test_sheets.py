@@ -155,7 +155,7 @@ def test_a_spoilt_sheet_is_refused(study, rows, tmp_path, spoil, message):
     "change", [{"method.points": 7}, {"method.points": 3}, {"inputs.d.std": 12.8}, {"inputs.c.mean": 153.5}]
 )
 def test_a_sheet_from_another_design_is_refused(study, rows, tmp_path, change):
-    with pytest.raises(md.InputError, match="another study or design"):
+    with pytest.raises(md.InputError, match=r"another study or design.*--reuse"):
         study.changed(change).analyze(results=tmp_path / "clean.csv")
 
 

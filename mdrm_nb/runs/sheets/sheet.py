@@ -148,7 +148,8 @@ class RunSheet(SheetColumns):
             return names_in(texts, units) if names_in(texts, [RUN]) and sum(map(bool, texts)) > 1 else 0
 
         with located(str(path)):
-            self.file = read_spreadsheet(path, header_score, f"{listed(units, 8)}, as mdrm-nb plan writes them")
+            wanted = f"{listed(units, 8)}, as mdrm-nb plan writes them. For runs that it did not plan, use --reuse"
+            self.file = read_spreadsheet(path, header_score, wanted)
             self.columns = _find_columns(self.file.headings, units)
             lines = self.file.body()
             body = [(line, row) for line, row in lines if self._is_run(row)]

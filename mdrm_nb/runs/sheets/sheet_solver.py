@@ -22,7 +22,10 @@ from mdrm_nb.wording import counted, number
 _EXACT = 1e-3
 _COARSE = 0.03
 _TOO_COARSE = 0.25
-_PLAN_AGAIN = "If the study or its settings have changed, plan a sheet under a new name. Otherwise, restore the value."
+_PLAN_AGAIN = (
+    "If a distribution or a setting has changed, the completed runs are still valid: give the sheet with --reuse "
+    "instead of --results (in Python, reuse=), or plan a sheet under a new name. Otherwise, restore the value."
+)
 
 
 class SheetSolver(Solver):
