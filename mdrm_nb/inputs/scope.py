@@ -13,12 +13,16 @@ from mdrm_nb.inputs.formula_tree import FUNCTIONS
 
 @dataclass(frozen=True)
 class Scope:
-    """The context of one input. `varying` are the study's other quantities, and `name` is the name of the input."""
+    """The context of one input. `varying` are the study's other quantities, and `name` is the name of the input.
+
+    `used` collects the constants that the evaluated formulas contain.
+    """
 
     constants: Mapping[str, float] = field(default_factory=dict)
     varying: Collection[str] = ()
     folder: Path = Path()
     name: str = ""
+    used: set[str] = field(default_factory=set, compare=False)
 
     def value(self, text: str, key: str) -> float:
         formula = _parsed(text, key, [*self.constants, *self.varying])
@@ -29,6 +33,7 @@ class Scope:
             )
         if not math.isfinite(value := float(formula(self.constants))):
             raise InputError(f"{key} = {quoted(text)} gives no finite number. Check the constants in it.")
+        self.used.update(formula.names)
         return value
 
 

@@ -78,10 +78,11 @@ class Definition:
         self.labels: dict[str, Label] = {}
         specs = self._claim_inputs(data)
         constants = self._read_constants(data)
-        self.axes = self._read_axes(data, Scope(constants, specs))
-        derived = self._read_fields(data, Scope(constants, specs, folder)) | self._read_derived(data)
+        scope = Scope(constants, specs, folder)
+        self.axes = self._read_axes(data, scope)
+        derived = self._read_fields(data, scope) | self._read_derived(data)
         curves = Curves(self.axes, derived)
-        self.inputs = self._read_inputs(data, specs, _scope(constants, derived, specs, folder))
+        self.inputs = self._read_inputs(data, specs, _with_derived(scope, derived))
         refuse_labels_in({"derived": derived}, self.inputs)
         fields.refuse_fields_in({"derived": derived}, self.fields)
         derived = {name: formula for name, formula in derived.items() if name not in curves.derived}
@@ -126,6 +127,16 @@ class Definition:
             read_sizing(data["optimize"], self.model, self.responses, self.systems) if "optimize" in data else None
         )
         self.sweep = read_sweep(data["sweep"]) if "sweep" in data else None
+        written = [*derived.values(), *curves.derived.values(), *stated.values()]
+        # A workbook keeps its saved value if the name of a constant is misspelt.
+        self._idle_constants = self._constants_outside(scope.used, written) if "workbook" in table else []
+
+    def _constants_outside(self, used: set[str], formulas: Iterable[Formula]) -> list[str]:
+        """The constants that are not among the `used` ones, and that no formula, solver or objective reads."""
+        used = used.union(*(formula.names for formula in formulas))
+        used |= set(self.model.solver.used if self.model.solver else ())
+        used |= set(self.sizing.objective.names if self.sizing else ())
+        return [name for name in self.model.constants if name not in used]
 
     def _read_formulas(
         self, outputs: Iterable[str], texts: Mapping[str, Any], places: Mapping[str, Place], curves: Curves
@@ -163,6 +174,11 @@ class Definition:
         warnings += self.model.solver.caveats if self.model.solver else ()
         if unused := self.model.unused_inputs():
             warnings.append(f"The model does not use {listed(unused)}. Check it, or remove the input to save runs.")
+        warnings += [
+            f"The constant {name} has no cell in the workbook, and no formula uses it, so its value has no effect. "
+            'Give it a cell, like cell = "Sheet1!B4", or the spelling of a defined name of the workbook.'
+            for name in self._idle_constants
+        ]
         without_moments = self.inputs.without_moments()
         if tested := [name for name in without_moments if self.distributions[name].stages.sample]:
             warnings.append(
@@ -272,15 +288,13 @@ class Definition:
         return derived
 
 
-def _scope(
-    constants: Mapping[str, float], derived: Mapping[str, Formula], inputs: Iterable[str], folder: Path
-) -> Scope:
+def _with_derived(scope: Scope, derived: Mapping[str, Formula]) -> Scope:
     """Collect what a parameter's formula may use: the constants, and the quantities derived only from them."""
-    fixed = dict(constants)
+    fixed = dict(scope.constants)
     for name, formula in derived.items():
         if formula.names <= fixed.keys():
             fixed[name] = float(formula(fixed))
-    return Scope(fixed, [*inputs, *(derived.keys() - fixed.keys())], folder)
+    return replace(scope, constants=fixed, varying=[*scope.varying, *(derived.keys() - fixed.keys())])
 
 
 def _named(data: Mapping[str, Any], key: str) -> Mapping[str, Any]:

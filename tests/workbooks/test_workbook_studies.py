@@ -108,6 +108,15 @@ def test_earlier_runs_serve_a_changed_study_but_not_a_changed_workbook(margin, t
         md.load(margin).analyze(reuse=first)
 
 
+def test_a_constant_that_reaches_neither_a_cell_nor_a_formula_gives_a_warning(margin):
+    text = MARGIN.replace("[constants]", "[constants]\naera = 2\nload = 10").replace("mean = 10", 'mean = "load"')
+    margin.write_text(text)
+    result = md.load(margin).analyze()
+    (warning,) = result.warnings
+    assert warning.startswith("The constant aera has no cell in the workbook")
+    assert beta_of(result) == pytest.approx(exact_beta(), abs=0.01)
+
+
 def test_a_correlation_and_a_system_are_applied_to_a_workbook(margin):
     changes = {"correlations": [{"between": ["fy", "S"], "value": 0.4}], "systems.both": {"any": ["Z", "W"]}}
     changes["responses.W"] = {"formula": "Z + 1", "fails_below": 0}
