@@ -55,6 +55,7 @@ def assign(assignment: str, students: Path) -> None:
     click.echo(f"Put their work in {Path('submitted', 'ID', assignment)}, and run: nbgrader autograde {assignment}")
     if public:
         say(f"Warning: anyone who installs mdrm-nb can get the solutions of these answer cells: {', '.join(public)}.")
+        say("For work that counts towards a grade, replace these questions with your own, and run this command again.")
 
 
 COMMANDS = [grading, assign]
