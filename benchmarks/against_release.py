@@ -1,6 +1,5 @@
 """Processor time and memory beside an earlier release: `python benchmarks/against_release.py ITS_PYTHON`."""
 
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -19,20 +18,25 @@ def study_of(size, count):
 def timed(work):
     work()
     start = time.process_time()
-    for _ in range(5):
+    for _ in range(12):
         work()
-    return time.process_time() - start
+    return (time.process_time() - start) / 12
 """
-_SLIDER = """\
+_EXPLORER = """\
 from itertools import cycle
 from mdrm_nb import widgets
 explorer = widgets.Explorer("punching-shear")
-limits = cycle(["100", "101"])
-print(timed(lambda: setattr(explorer.limit, "value", next(limits))) / 5)
+control = {control}
+values = cycle({values})
+print(timed(lambda: setattr(control, "value", next(values))))
 """
 MEASURES = {
-    "A black box with 20 inputs, s": "print(timed(lambda: study_of(20, 1).analyze(progress=False)) / 5)",
-    "One move of the explorer, s": _SLIDER,
+    "A black box with 20 inputs, s": "print(timed(lambda: study_of(20, 1).analyze(progress=False)))",
+    "One move of a slider of the explorer, s": _EXPLORER.format(
+        control="next(iter(explorer.inputs.values())).mean",
+        values="[control.value + steps * control.step for steps in range(1, 7)]",
+    ),
+    "A new limit in the explorer, s": _EXPLORER.format(control="explorer.limit", values='["100", "101"]'),
     "Memory at 100 inputs and 40 responses, MB": (
         "study_of(100, 40).analyze(progress=False)\n"
         "print(int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]) / 1024)"
@@ -49,9 +53,10 @@ def measured(python: str, code: str) -> float:
 def main(earlier_python: str) -> None:
     rows = []
     for name, code in MEASURES.items():
-        repeats = 1 if "Memory" in name else 3
+        repeats = 1 if "Memory" in name else 5
         pairs = [[measured(python, code) for python in (sys.executable, earlier_python)] for _ in range(repeats)]
-        now, before = map(statistics.median, zip(*pairs, strict=True))
+        # Other work on the machine can only add time, so the least time is the most repeatable.
+        now, before = map(min, zip(*pairs, strict=True))
         rows.append([name, f"{now:.3g}", f"{before:.3g}", f"{now / before:.2f}"])
     show("Beside the earlier release", ["Measure", "This version", "The earlier one", "Ratio"], rows)
 

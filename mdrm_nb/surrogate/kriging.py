@@ -240,7 +240,8 @@ def _cost(
     `trial` holds the log variance of each of `parts` and then, with `axes`, that of the learnt field and its own axes.
     """
     variances = np.exp(trial[: len(parts)])
-    matrix = np.tensordot(variances, parts, 1)
+    flat_parts = parts.reshape(len(parts), -1)
+    matrix = (variances @ flat_parts).reshape(parts.shape[1:])
     if axes is not None:
         learnt = trial[len(parts) + 1 :].reshape(axes.shape)
         height = np.exp(trial[len(parts)])
@@ -257,7 +258,7 @@ def _cost(
     given_weights = root[:given].T @ errors[:given]
     pull = (rest.T @ rest - np.outer(weights, weights) + np.outer(given_weights, given_weights)) / 2
     cost = float(errors[given:] @ errors[given:] / 2 - np.log(np.diag(root)[given:]).sum())
-    slopes = variances * np.tensordot(parts, pull, 2)
+    slopes = variances * (flat_parts @ pull.ravel())
     if axes is None:
         return cost, slopes
     springs = pull * (1 + r) * decay * (-10 / 3)

@@ -37,7 +37,8 @@ class AxisLimits:
             if self._y is None or not _fits(np.log([bottom, top]), np.log(self._y)):
                 self._y = (bottom / 10, top)
         elif not _fits((bottom, top), self._y):
-            self._y = (bottom, top + _ROOM * (top - bottom))
+            # The legend needs room too.
+            self._y = (bottom, top + 2 * _ROOM * (top - bottom))
         ax.set(xlim=self._x, ylim=self._y)
 
 

@@ -1,15 +1,12 @@
 """The base class of every widget, with areas for tables, a plot, a message and a progress bar."""
 
 import base64
-import io
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import ipywidgets as ipw
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
 
 from mdrm_nb.display.blocks import BLOCKS_MIME, Block, Document, Notice
 from mdrm_nb.display.figures import SIZE, Picture
@@ -17,8 +14,7 @@ from mdrm_nb.errors import AnalysisError, MdrmError
 from mdrm_nb.report.widget_state import VIEW
 from mdrm_nb.study.study import Study
 from mdrm_nb.widgets import advice, browser, hints, layout
-
-_DPI = 100
+from mdrm_nb.widgets.plot_area import DPI, FastPlotArea, PlotArea
 
 
 class Panel(ipw.VBox):
@@ -31,24 +27,19 @@ class Panel(ipw.VBox):
     def __init__(
         self, size: tuple[float, float] = SIZE, maths: bool = False, margins: dict[str, float] | None = None
     ) -> None:
-        # Fixed `margins` skip the layout engine, which takes half of a redraw.
         super().__init__()
         self.message = ipw.HTML()
         self.tables = (ipw.HTMLMath if maths else ipw.HTML)()
         self.tables.add_class(layout.ANSWER)
-        width = f"{size[0] * _DPI:.0f}px"
+        width = f"{size[0] * DPI:.0f}px"
         self.image = ipw.Image(format="png", layout={"display": "none", "max_width": "100%", "width": width})
         self.bar = ipw.IntProgress(description="Runs", layout={"display": "none"})
         self.add_class(browser.PANEL)
         self.content = Document()
         # After an error, the inputs of this study are searched for the likely cause.
         self._last_study: Study | None = None
-        self._figure = Figure(figsize=size, dpi=_DPI, layout=None if margins else "constrained")
-        FigureCanvasAgg(self._figure)
-        self._axes = self._figure.add_subplot()
-        self._margins = margins
-        if margins:
-            self._figure.subplots_adjust(**margins)
+        # Fixed `margins` skip the layout engine, which takes half of a redraw.
+        self._plot_area = FastPlotArea(size, margins) if margins else PlotArea(size)
 
     def _lay_out(self, *children: Any) -> None:
         self.children = [*children, browser.support()]
@@ -99,29 +90,16 @@ class Panel(ipw.VBox):
 
     def _show(self, draw: Callable[[Axes], Block | str | None], is_new: bool = True) -> None:
         """`draw` may plot on the axes, and returns the tables or text. If `is_new`, the result is no longer grey."""
-        axes = self._fresh_axes()
+        axes = self._plot_area.empty_axes()
         content = Document(draw(axes))
         html = advice.reworded(content.as_html(), self._rewordings)
-        png = b""
-        if axes.has_data():
-            buffer = io.BytesIO()
-            self._figure.canvas.print_png(buffer, pil_kwargs={"compress_level": 1})  # type: ignore[attr-defined]
-            png = buffer.getvalue()
+        png = self._plot_area.png() if axes.has_data() else b""
         self.content = content
         self.tables.value = html
         self.image.value = png
         self.image.layout.display = None if png else "none"
         if is_new:
             self._dim(False)
-
-    def _fresh_axes(self) -> Axes:
-        # `Axes.clear` does not remove twin axes, colour bars or the aspect ratio, so a lesson gets new axes.
-        if self._margins:
-            _remove_curves(self._axes)
-        else:
-            self._figure.clear()
-            self._axes = self._figure.add_subplot()
-        return self._axes
 
     def _caption(self) -> str:
         return "A still picture of a widget, which is live in JupyterLab."
@@ -142,16 +120,6 @@ class Panel(ipw.VBox):
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}(...)"
-
-
-def _remove_curves(axes: Axes) -> None:
-    """Remove the curves. Unlike `Axes.clear`, this keeps the ticks, which are slow to create."""
-    for artist in [*axes.lines, *axes.collections, *axes.patches, *axes.texts, *filter(None, [axes.get_legend()])]:
-        artist.remove()
-    axes.set_prop_cycle(None)
-    axes.set_yscale("linear")
-    axes.relim()
-    axes.set_autoscale_on(True)
 
 
 class _Still(Block):

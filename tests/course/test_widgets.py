@@ -1,5 +1,8 @@
+import io
+
 import pytest
 from forms import add, controls_in, fill_and_upload, opened
+from matplotlib.image import imread
 from pytest import approx
 from scipy import stats
 
@@ -55,12 +58,26 @@ def test_a_slider_is_shortened_only_if_its_input_must_be_positive():
 def test_the_axes_of_the_explorer_stay_fixed_until_the_curve_would_leave_them():
     explorer = widgets.Explorer(md.Study({"x": md.Normal(10, 1)}, "x"))
     explorer.plot.value = "density"
-    axes = explorer._figure.axes[0]
+    axes = explorer._plot_area._figure.axes[0]
     first = axes.axis()
     explorer.inputs["x"].mean.value = 11
     assert axes.axis() == first
     explorer.inputs["x"].mean.value = 15
     assert axes.get_xlim()[1] > 15 + 3 > first[1]
+
+
+@pytest.mark.parametrize("kind", ["tail", "density"])
+def test_the_explorer_shows_the_same_picture_as_a_full_drawing(kind):
+    explorer = widgets.Explorer("punching-shear")
+    explorer.plot.value = kind
+    slider = explorer.inputs["c"].mean
+    for control, value in [(slider, slider.value + 5 * slider.step), (explorer.limit, "110"), (slider, slider.value)]:
+        control.value = value
+        full = io.BytesIO()
+        explorer._plot_area._figure.savefig(full, format="png")
+        shown, expected = (imread(io.BytesIO(png)) for png in (explorer.image.value, full.getvalue()))
+        # The curves are drawn over the frame of the axes, which changes a few pixels.
+        assert (abs(shown - expected).max(axis=2) > 0.05).sum() < 30
 
 
 def test_a_slow_model_runs_only_on_the_button():

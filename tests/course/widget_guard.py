@@ -22,7 +22,7 @@ def move_controls():
     from mdrm_nb import widgets
 
     def axes_of(live):
-        axes = live._figure.axes if live.image.value else []
+        axes = live._plot_area._figure.axes if live.image.value else []
         labels = [(ax.get_xlabel(), ax.get_ylabel(), ax.get_title()) for ax in axes]
         return labels, np.array([[*ax.get_xlim(), *ax.get_ylim()] for ax in axes])
 
