@@ -1,6 +1,6 @@
 """Hard black-box problems, beside OpenTURNS.
 
-python benchmarks/hard_problems.py [standard|development] [--no-peers]
+python benchmarks/hard_problems.py [standard|unseen|development] [--no-peers]
 """
 
 import sys
@@ -8,11 +8,11 @@ import time
 from dataclasses import dataclass
 
 import numpy as np
-from hard import development, peers, standard
+from hard import development, peers, standard, unseen
 from hard.problem import Problem
 from measure import show
 
-SETS = {"standard": standard.PROBLEMS, "development": development.PROBLEMS}
+SETS = {"standard": standard.PROBLEMS, "unseen": unseen.PROBLEMS, "development": development.PROBLEMS}
 SETTINGS = {"Default": {}, "`--budget 600`": {"budget": 600}, "`--confirm`": {"confirm": True}}
 PEERS = {"OpenTURNS SORM": peers.sorm, "OpenTURNS subset sampling": peers.subset_sampling}
 COLUMNS = [
@@ -65,7 +65,7 @@ def row(name: str, found: list[Outcome]) -> list[object]:
     return [name, *counts, len(checked), (checked <= 1.25).sum(), f"{max(checked, default=1):.2f}", intervals]
 
 
-def main(names: tuple[str, ...] = ("standard", "development"), with_peers: bool = True) -> None:
+def main(names: tuple[str, ...] = tuple(SETS), with_peers: bool = True) -> None:
     for name in names:
         problems = SETS[name]
         found = {label: [ours(one, **settings) for one in problems] for label, settings in SETTINGS.items()}

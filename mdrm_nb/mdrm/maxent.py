@@ -91,10 +91,13 @@ class MaxEntDensity(Curve):
     def warnings(self) -> list[str]:
         if self.search.on_smooth_cuts(self.fit) - self.fit.entropy < _COARSE_GRID:
             return []
-        at_medians = self.log.cuts.design.scheme == "median"
+        cuts = self.log.cuts
+        if not cuts.design.inputs.scenarios.continuous:
+            return [f"Every input is discrete, so {cuts.response.name} has no density. Do not use its MaxEnt density."]
+        at_medians = cuts.design.scheme == "median"
         correction = "Use more points." if at_medians else 'Use more points, or scheme = "median".'
         return [
-            f"The Gauss points are too few to describe the shape of {self.log.cuts.response.name}, so its MaxEnt "
+            f"The Gauss points are too few to describe the shape of {cuts.response.name}, so its MaxEnt "
             f"density is too narrow or uneven. {correction}"
         ]
 

@@ -116,9 +116,8 @@ def _check_point(model: CutModel, coupling: float, score: float, pattern: Array)
     level = float(np.interp(score, SCORES, tree.quantiles))
     u = point_at(tree, model.smooth, coupling, level, list(tuning.CHECK_LEAN * pattern))
     # An input with a small effect may still interact with another, or cause a second failure mode. So it is varied too.
-    widest = max(cut.spread for cut in model.smooth)
-    quiet = [i for i, cut in enumerate(model.smooth) if cut.spread < tuning.QUIET * widest]
-    idle = {i for i in quiet if model.smooth[i].idle}
+    quiet = model.quiet
+    idle = model.idle
     lean = tuning.QUIET_LEAN if len(quiet) <= 2 * len(pattern) else 1
     for place, i in enumerate(sorted(quiet, key=cuts.names.__getitem__)):
         push = max(abs(score) * min(1, 2 / np.sqrt(len(idle))), 1) if i in idle else lean

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from mdrm_nb import tuning
 from mdrm_nb.arrays import Array
 from mdrm_nb.reliability import advice
 from mdrm_nb.reliability.formula_sampling import FormulaEstimate
@@ -87,4 +88,17 @@ class Evidence:
             return "Write the runs that would check it with plan, fill them in, and give that sheet as the results."
         if self.waiting:
             return "Plan again with the same options, and fill in the new rows."
-        return advice.to_spend(max(self.runs, self.options.budget or 0), len(self.state.structure.inputs), more)
+        if self._left_budget_unspent:
+            return f"The analysis stopped after {self.runs:,} runs, so a larger budget will not help. Try another seed."
+        spend = advice.to_spend(max(self.runs, self.options.budget or 0), len(self.state.structure.inputs), more)
+        return f"{spend} Also increase method.confirm_runs." if self._is_sampling_capped else spend
+
+    @property
+    def _is_sampling_capped(self) -> bool:
+        return self.sampled is not None and self.sampled.runs + tuning.LEAST_STAGE > self.options.confirm_runs
+
+    @property
+    def _left_budget_unspent(self) -> bool:
+        options = self.options
+        has_room = options.budget is not None and self.runs + tuning.FIRST_STAGE <= options.budget
+        return has_room and options.adaptive and options.decides and not self._is_sampling_capped

@@ -23,14 +23,18 @@ class Truncation:
     def added_variance(self, importance: dict[str, float] | None) -> float:
         """What the missing modes would add to the variance of the margin, as a share of it.
 
-        Per unit of variance, they are assumed to matter as much as the later half of the modes that were kept. Without
-        `importance` factors, the margin is taken to be the field's value at a point.
+        Per unit of variance, they are assumed to matter as much as the later modes that were kept. Many modes may be
+        zero at the points that matter, so the largest of several groups of later modes is used. Without `importance`
+        factors, the margin is taken to be the field's value at a point.
         """
         missing = max(1 - float(self.shares.sum()), 0.0)
         if importance is None:
             return missing / float(self.shares.sum())
-        half = len(self.modes) // 2
-        return missing * sum(importance[mode] for mode in self.modes[half:]) / float(self.shares[half:].sum())
+        count = len(self.modes)
+        effects = np.array([importance[mode] for mode in self.modes])
+        first = max(min(count // 3, count - tuning.LATER_MODES), 0)
+        groups = [slice(start, None) for start in range(first, count // 2 + 1)]
+        return missing * max(float(effects[group].sum() / self.shares[group].sum()) for group in groups)
 
 
 def allowing_for(fields: Sequence[Truncation], entry: Probability) -> Probability:

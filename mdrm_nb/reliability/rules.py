@@ -81,10 +81,7 @@ def sampling_unsettled(known: Evidence) -> Verdict | None:
     if known.sampled is None:
         return Verdict(UNRELIABLE, reason, "Try another seed, or use the method monte-carlo with many samples.")
     growth = (math.log(found.sampling_factor) / math.log(tuning.NARROW)) ** 2 - 1
-    advice = known.advice(int(known.sampled.runs * min(max(growth, 1), 20)))
-    if known.sampled.runs + tuning.LEAST_STAGE > known.options.confirm_runs:
-        advice += " Also increase method.confirm_runs."
-    return Verdict(UNRELIABLE, reason, advice)
+    return Verdict(UNRELIABLE, reason, known.advice(int(known.sampled.runs * min(max(growth, 1), 20))))
 
 
 def sampling_settled(known: Evidence) -> Verdict | None:
@@ -186,8 +183,12 @@ def response_clipped(known: Evidence) -> Verdict | None:
     results = tail * known.surrogate.finite_results(name)
     farthest = float(results.max())
     repeats = int((results == farthest).sum() - (tail * _repeated_cuts(cuts) == farthest).sum())
+    is_on_the_limit = farthest == tail * limit.value
+    # A response that is constant on the grid is expected to repeat its value. One that is only true or false is not.
+    if cuts.constant and (not is_on_the_limit or cuts.h0 == limit.value):
+        return None
     # Two equal results may come from a symmetric pair of runs.
-    if cuts.constant or farthest > tail * limit.value or repeats < (2 if farthest == tail * limit.value else 3):
+    if farthest > tail * limit.value or repeats < (2 if is_on_the_limit else 3):
         return None
     reason = (
         f"The response is exactly {number(tail * farthest)} in {repeats} runs and never passes this limit, so the "

@@ -11,6 +11,7 @@ from mdrm_nb import tuning
 from mdrm_nb.arrays import Array, Mask
 from mdrm_nb.reliability.estimate import Estimate
 from mdrm_nb.reliability.interval import Z_95
+from mdrm_nb.reliability.limit_state import LimitState
 from mdrm_nb.reliability.verdict import index_of, index_to_factor
 from mdrm_nb.runs.table import REUSED
 
@@ -100,12 +101,12 @@ def validate(estimate: Estimate, is_exact: bool) -> Validation | None:
         return None
     predicted, true = margin.held_out()
     by_trend = float(sample.weights @ (margin.trend(sample.points, sample.times) > 0)) / estimate.rare
-    continuous = margin.state.structure.inputs.scenarios.continuous
-    radii = np.sum(margin.surrogate.u[:, continuous] ** 2, axis=1)
-    remote = special.chdtrc(max(len(continuous), 1), radii) < tuning.NEGLIGIBLE_SHARE * estimate.rare
+    columns = _inputs_with_an_effect(margin.state)
+    radii = np.sum(margin.surrogate.u[:, columns] ** 2, axis=1)
+    remote = special.chdtrc(max(len(columns), 1), radii) < tuning.NEGLIGIBLE_SHARE * estimate.rare
     if any(reused := [run.purpose == REUSED for run in margin.surrogate.runs]):
         failing = np.where(estimate.mean > 0, sample.weights, 0)
-        squares = np.sum(sample.points[:, continuous] ** 2, axis=1)
+        squares = np.sum(sample.points[:, columns] ** 2, axis=1)
         usual = np.quantile(squares, 0.9, weights=failing, method="inverted_cdf")
         remote |= reused & (radii > usual)
     return Validation(
@@ -117,3 +118,10 @@ def validate(estimate: Estimate, is_exact: bool) -> Validation | None:
         error=0.0 if is_exact else sample.error(estimate.mean > 0) / estimate.rare,
         remote=remote,
     )
+
+
+def _inputs_with_an_effect(state: LimitState) -> list[int]:
+    """The check runs move an idle input far from the origin on purpose, which must not make them remote."""
+    models = [state.structure.cuts[name] for name in (*state.leading_limits, *state.sources)]
+    continuous = state.structure.inputs.scenarios.continuous
+    return [index for index in continuous if not all(index in model.idle for model in models)]

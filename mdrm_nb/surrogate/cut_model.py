@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
+from mdrm_nb import tuning
 from mdrm_nb.arrays import Array
 from mdrm_nb.inputs.discrete import DiscreteLaw
 from mdrm_nb.inputs.law import Law
@@ -45,6 +46,17 @@ class CutModel:
     @cached_property
     def spread(self) -> float:
         return float(np.linalg.norm([cut.spread for cut in self.smooth]))
+
+    @cached_property
+    def quiet(self) -> list[int]:
+        """The inputs that have a small effect on the grid."""
+        widest = max(cut.spread for cut in self.smooth)
+        return [index for index, cut in enumerate(self.smooth) if cut.spread < tuning.QUIET * widest]
+
+    @cached_property
+    def idle(self) -> set[int]:
+        """The quiet inputs that have no effect at all over part of their range."""
+        return {index for index in self.quiet if self.smooth[index].idle}
 
     @cached_property
     def maxent(self) -> MaxEntFits:

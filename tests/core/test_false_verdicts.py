@@ -55,6 +55,16 @@ def test_a_fields_missing_modes_keep_its_target_from_being_met(black_box):
     assert entry.meets_target is None and "modes left out of k" in entry.reason and "fields.k.modes" in entry.advice
 
 
+@pytest.mark.parametrize("centre, modes", [((5,), 2), ((5,), 4), ((5, 5), 2), ((5, 5), 4), ((5, 5), 10)])
+def test_modes_that_are_zero_at_the_centre_do_not_hide_the_omitted_ones(centre, modes):
+    domain = (0, 10) if len(centre) == 1 else ((0, 10), (0, 10))
+    fields = {"E": md.RandomField(md.Normal(30, 5), domain, correlation_length=2, modes=modes)}
+    # The field's value at any point has β = (30 - 15) / 5 = 3.
+    study = md.Study({}, lambda E: E(*centre), fields=fields, fails_below=15, target_beta=3.2)
+    entry = study.analyze()["Y"].failure[0]
+    assert entry.beta > 3.2 and entry.meets_target is None and "fields.E.modes" in entry.advice
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("settings", [{}, {"confirm": True}, {"budget": 600}])
 def test_collapses_on_a_sheet_count_whatever_the_settings(settings):

@@ -321,6 +321,27 @@ def test_refining_maps_a_resonant_peak_or_says_that_it_has_not(root):
     assert starved.verdict != "checked" and factor_between(refined.probability, 1e-3) < 1.25
 
 
+@pytest.mark.parametrize("unused", [2, 3, 10])
+def test_inputs_that_the_model_ignores_do_not_spoil_the_check_runs(unused):
+    inputs = {"R": md.Normal(25, 4), "S": md.Normal(10, 3)} | {f"z{i}": md.Normal(1, 0.1) for i in range(unused)}
+    entry = md.Study(inputs, lambda **x: x["R"] - x["S"], fails_below=-2.5).analyze()["Y"].failure[0]
+    assert (entry.verdict, entry.beta) == ("checked", approx(3.5, abs=1e-3))
+
+
+def test_a_response_that_is_only_true_or_false_is_called_clipped_before_the_budget_is_spent():
+    study = md.Study({"R": md.Normal(25, 3), "S": md.Normal(10, 3)}, lambda R, S: R > S, fails_below=0)
+    result = study.analyze(budget=220)
+    entry = result["Y"].failure[0]
+    assert entry.verdict == "unreliable" and "clipped" in entry.reason and result.runs < 60
+
+
+def test_a_larger_budget_is_not_advised_if_the_budget_was_not_spent():
+    study = md.Study({"a": md.Uniform(0, 1), "b": md.Uniform(0, 1)}, lambda a, b: a + b, fails_above=5)
+    result = study.analyze(budget=500)
+    advice = result["Y"].failure[0].advice
+    assert f"stopped after {result.runs} runs" in advice and "--budget" not in advice
+
+
 def test_like_inputs_are_no_sign_of_clipping():
     study = md.Study({name: md.Normal(0, 1) for name in "abcd"}, "a + b + c - d", fails_above=6)
     entry = study.analyze(checks=False)["Y"].failure[0]

@@ -192,3 +192,8 @@ def test_a_correlation_with_a_discrete_input_and_too_many_scenarios_are_refused(
         records(correlations={("record", "a"): 0.3})
     with pytest.raises(md.InputError, match="512 combinations, over the limit of 500"):
         md.Study({f"n{i}": md.Discrete([0, 1]) for i in range(9)}, "n0")
+
+
+def test_a_response_of_discrete_inputs_alone_is_not_told_to_use_more_points():
+    warnings = " ".join(md.Study({"n": md.Discrete([1, 2, 3])}, "n").analyze().warnings)
+    assert "Y has no density" in warnings and "Use more points" not in warnings
