@@ -149,8 +149,8 @@ HEAVIEST_RUN = 0.3
 MOST_UNDECIDED = 0.25
 # A collapse, a part of a system or an outer point does not affect a verdict if its share of the probability is less.
 NEGLIGIBLE_SHARE = 0.01
-# On a square, only one of the first four modes of a random field is not zero at the centre. So the effect of the omitted
-# modes is estimated from at least this many modes.
+# On a square, only one of the first four modes of a random field is not zero at the centre. So the effect of the
+# omitted modes is estimated from at least this many modes.
 LATER_MODES = 5
 # A warning is given if a form's residuals at the check runs exceed this share of their change from the cut point.
 POOR_FORM = 0.25
