@@ -95,8 +95,8 @@ COLLAPSE_MARGIN = 0.5
 
 # Adaptive sampling and importance sampling of the model
 
-# The number of distant exploring runs: usually, and where a hidden failure mode is suspected. Tuned.
-EXPLORING_RUNS = (6, 14)
+# The number of distant exploring runs. With fewer, a failure mode that no cut shows is missed more often. Tuned.
+EXPLORING_RUNS = 14
 # A hidden mode lies this many standard deviations out, among the directions of the exploring runs. Tuned.
 EXPLORING_REACH = 1.6
 # Where to explore if the surrogate does not reach the limit, in reliability index.

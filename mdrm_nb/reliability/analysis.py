@@ -279,9 +279,7 @@ class Analysis:
 
     def _explore(self, active: Sequence[Progress]) -> None:
         """Run one batch of distant points in new directions, for all the limit states."""
-        options = self.options
-        suspects_a_mode = any(rules.needs_sampling(one.evidence) for one in active)
-        count = min(tuning.EXPLORING_RUNS[suspects_a_mode or options.confirm], max(options.refine_runs // 2, 1))
+        count = min(tuning.EXPLORING_RUNS, max(self.options.refine_runs // 2, 1))
         count = max(self.supply.affordable(2 * count) // 2, 1)
         chances = [one.evidence.probability for one in active]
         index = max(abs(index_of(chance)) if chance and chance < 1 else tuning.USUAL_INDEX for chance in chances)
