@@ -215,15 +215,23 @@ class Kriging:
 
 
 def matern(x: Array, y: Array) -> Array:
-    """The Matérn 5/2 correlation, with a length of 1."""
+    """The Matérn 5/2 correlation (1 + r + r²/3) exp(-r), with a length of 1."""
     r = distances(x, y)
-    return np.asarray((1 + r * (1 + r / 3)) * np.exp(-r))
+    # Most of the time of a prediction is spent here, so temporary arrays are avoided.
+    correlations = r / 3
+    correlations += 1
+    correlations *= r
+    correlations += 1
+    correlations *= np.exp(np.negative(r, out=r), out=r)
+    return correlations
 
 
 def distances(x: Array, y: Array) -> Array:
     """The distances times √5, for the Matérn kernel. With many inputs, a matrix product is much faster."""
     if x.shape[1] < 12:
-        return np.asarray(np.sqrt(5) * cdist(x, y))
+        r: Array = cdist(x, y)
+        r *= np.sqrt(5)
+        return r
     return np.sqrt(5 * np.maximum(np.sum(x * x, axis=1)[:, None] + np.sum(y * y, axis=1) - 2 * x @ y.T, 0))
 
 
