@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -76,11 +77,27 @@ def _search(beyond: Margin, start: Array, basis: Array, scale: float) -> Array:
         "fun": lambda v: beyond(v[None] @ basis) / scale,
         "jac": lambda v: _slopes(beyond, v @ basis, basis)[None] / scale,
     }
-    options = {"ftol": 1e-6, "maxiter": 40}
-    found = optimize.minimize(
-        lambda v: (v @ v / 2, v), basis @ start, jac=True, method="SLSQP", constraints=surface, options=options
-    )
-    return np.asarray(np.nan_to_num(found.x) @ basis)
+    path = [basis @ start]
+
+    def stop_if_stalled(v: Array) -> None:
+        """At a corner of the cuts' tables, the line search fails again and again without moving the point."""
+        path.append(v.copy())
+        if len(path) > 3 and np.ptp(path[-3:], axis=0).max() < _STEP / 100:
+            raise StopIteration
+
+    # Older versions of SciPy do not catch the callback's StopIteration.
+    with suppress(StopIteration):
+        found = optimize.minimize(
+            lambda v: (v @ v / 2, v),
+            path[0],
+            jac=True,
+            method="SLSQP",
+            constraints=surface,
+            callback=stop_if_stalled,
+            options={"ftol": 1e-6, "maxiter": 40},
+        )
+        path.append(found.x)
+    return np.asarray(np.nan_to_num(path[-1]) @ basis)
 
 
 def _apart(beyond: Margin, u: Array, other: Array) -> bool:
