@@ -1,4 +1,7 @@
-"""Kriging of the residuals of a trend. The covariance is a sum of kernels, weighted by maximum likelihood."""
+"""Kriging of the residuals of a trend. The covariance is a sum of kernels, weighted by maximum likelihood.
+
+Most of the time of an analysis is spent on these covariances, so they are computed in place.
+"""
 
 from __future__ import annotations
 
@@ -53,7 +56,10 @@ class Pairs:
     def between(self, a: Features, b: Features) -> Array:
         x = self.place(a)
         y = self.place(b)
-        return np.asarray(((x @ y.T) ** 2 - x**2 @ (y**2).T) / 32)
+        products: Array = (x / np.sqrt(32)) @ y.T
+        products *= products
+        products -= (x**2 / 32) @ (y**2).T
+        return products
 
     def own(self, a: Features) -> Array:
         squares = self.place(a) ** 2
@@ -77,7 +83,9 @@ class Rescaling:
     """An offset of the trend, and a factor on it."""
 
     def between(self, a: Features, b: Features) -> Array:
-        return 1 + np.outer(a.trend, b.trend) / 9
+        products = np.outer(a.trend / 9, b.trend)
+        products += 1
+        return products
 
     def own(self, a: Features) -> Array:
         return 1 + a.trend**2 / 9
@@ -184,27 +192,35 @@ class Kriging:
         self.standardised = (self._weights / np.sqrt(precisions))[on_grid:]
 
     def _between(self, a: Features, b: Features) -> Array:
-        return np.asarray(sum(variance * kernel.between(a, b) for variance, kernel in self._kinds))
+        total = np.zeros((len(a.u), len(b.u)))
+        for variance, kernel in self._kinds:
+            part = kernel.between(a, b)
+            part *= variance
+            total += part
+        return total
 
     def _chunks(self, u: Array) -> Iterator[tuple[Features, Array]]:
-        """Small pieces keep the matrices in the processor's cache."""
+        """Pieces of `u`, each with its covariances with the runs, which have a row for each run.
+
+        Small pieces fit in the processor's cache, and long rows are faster than short rows.
+        """
         size = max(_CHUNK_NUMBERS // len(self._weights), 100)
         for start in range(0, len(u), size):
             here = self._features(u[start : start + size])
-            yield here, self._between(here, self._known)
+            yield here, self._between(self._known, here)
 
     def mean(self, u: Array) -> Array:
-        return np.concatenate([here.trend + cross @ self._weights for here, cross in self._chunks(u)])
+        return np.concatenate([here.trend + self._weights @ cross for here, cross in self._chunks(u)])
 
     def predict(self, u: Array) -> tuple[Array, Array]:
         """The mean and the standard deviation, with the model's own noise."""
         means = []
         variances = []
         for here, cross in self._chunks(u):
-            explained = cross @ self._root.T
-            means.append(here.trend + cross @ self._weights)
+            explained = self._root @ cross
+            means.append(here.trend + self._weights @ cross)
             prior = sum(variance * kernel.own(here) for variance, kernel in self._kinds)
-            variances.append(prior - np.einsum("ij,ij->i", explained, explained))
+            variances.append(prior - np.einsum("ij,ij->j", explained, explained))
         return np.concatenate(means), np.sqrt(np.maximum(np.concatenate(variances), 0) + self.noise)
 
     def covariance(self, u: Array) -> Array:
@@ -217,8 +233,7 @@ class Kriging:
 def matern(x: Array, y: Array) -> Array:
     """The Matérn 5/2 correlation (1 + r + r²/3) exp(-r), with a length of 1."""
     r = distances(x, y)
-    # Most of the time of a prediction is spent here, so temporary arrays are avoided.
-    correlations = r / 3
+    correlations = r * (1 / 3)
     correlations += 1
     correlations *= r
     correlations += 1
@@ -228,11 +243,14 @@ def matern(x: Array, y: Array) -> Array:
 
 def distances(x: Array, y: Array) -> Array:
     """The distances times √5, for the Matérn kernel. With many inputs, a matrix product is much faster."""
+    x = np.sqrt(5) * x
+    y = np.sqrt(5) * y
     if x.shape[1] < 12:
-        r: Array = cdist(x, y)
-        r *= np.sqrt(5)
-        return r
-    return np.sqrt(5 * np.maximum(np.sum(x * x, axis=1)[:, None] + np.sum(y * y, axis=1) - 2 * x @ y.T, 0))
+        return np.asarray(cdist(x, y))
+    squares = x @ (-2 * y.T)
+    squares += np.sum(x * x, axis=1)[:, None]
+    squares += np.sum(y * y, axis=1)
+    return np.asarray(np.sqrt(np.maximum(squares, 0, out=squares), out=squares))
 
 
 def inverse_root(matrix: Array) -> Array:

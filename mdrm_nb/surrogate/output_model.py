@@ -28,7 +28,8 @@ class Scale:
     compressed: bool
 
     def forward(self, values: Array) -> Array:
-        plain = np.clip(np.nan_to_num((values - self.centre) / self.unit), -_FARTHEST_TREND, _FARTHEST_TREND)
+        plain = np.clip((values - self.centre) / self.unit, -_FARTHEST_TREND, _FARTHEST_TREND)
+        plain = np.where(np.isnan(plain), 0.0, plain)
         return np.asarray(np.arcsinh(plain) if self.compressed else plain)
 
     def back(self, scaled: Array) -> Array:
