@@ -1,4 +1,4 @@
-"""Keeps the limits of the explorer's axes fixed while a slider moves, so that the curve is seen to move."""
+"""Keeps the limits of the explorer's axes fixed while a slider or the limit moves, so that the change can be seen."""
 
 import numpy as np
 from matplotlib.axes import Axes

@@ -120,7 +120,8 @@ class Explorer(Panel):
         return is_quick and is_small and not self.settings.makes_many_runs
 
     def _moved(self, change: Any) -> None:
-        if change is not None and not isinstance(change["owner"], ipw.FloatSlider | ipw.IntSlider):
+        control = change and change["owner"]
+        if control is not self.limit and not isinstance(control, ipw.FloatSlider | ipw.IntSlider):
             self._axis_limits.reset()
         set_shown(self.button, not self._live)
         if self._live:

@@ -43,7 +43,8 @@ class FastPlotArea(PlotArea):
         self._figure.set_layout_engine(None)
         self._figure.subplots_adjust(**margins)
         self._axes = self._figure.add_subplot()
-        self._shown: object = None
+        self._shown_axes: object = None
+        self._shown_legend: object = None
         self._background: object = None
         self._legend_layer = np.empty((0, 0, 4), dtype=np.uint8)
 
@@ -66,26 +67,33 @@ class FastPlotArea(PlotArea):
 
     def _render(self) -> None:
         axes = self._axes
-        texts = [axes.title, axes.xaxis.label, axes.yaxis.label, *axes.get_xticklabels(), *axes.get_yticklabels()]
-        texts += [text for legend in self._legends() for text in legend.get_texts()]
-        shown = (axes.axis(), axes.get_yscale(), [text.get_text() for text in texts])
-        if shown != self._shown:
-            self._render_layers()
-            self._shown = shown
+        # Matplotlib leaves animated artists out of a drawing of the whole figure.
+        for artist in [*self._curves(), *self._legends()]:
+            artist.set_animated(True)
+        self._renew_background()
+        self._renew_legend_layer()
         self._canvas.restore_region(self._background)
         for artist in self._curves():
             axes.draw_artist(artist)
         renderer = self._canvas.get_renderer()
         renderer.draw_image(renderer.new_gc(), 0, 0, self._legend_layer)
 
-    def _render_layers(self) -> None:
-        """Keep the axes as a picture to go behind the curves, and the legend as a transparent one to go in front."""
-        # Matplotlib leaves animated artists out of a drawing of the whole figure.
-        for artist in [*self._curves(), *self._legends()]:
-            artist.set_animated(True)
-        self._canvas.draw()
-        self._background = self._canvas.copy_from_bbox(self._figure.bbox)
-        self._canvas.get_renderer().clear()
-        for legend in self._legends():
-            self._axes.draw_artist(legend)
-        self._legend_layer = np.flipud(self._canvas.buffer_rgba()).copy()
+    def _renew_background(self) -> None:
+        """Keep the axes as a picture to go behind the curves."""
+        axes = self._axes
+        texts = [axes.title, axes.xaxis.label, axes.yaxis.label, *axes.get_xticklabels(), *axes.get_yticklabels()]
+        shown = (axes.axis(), axes.get_yscale(), [text.get_text() for text in texts])
+        if shown != self._shown_axes:
+            self._canvas.draw()
+            self._background = self._canvas.copy_from_bbox(self._figure.bbox)
+            self._shown_axes = shown
+
+    def _renew_legend_layer(self) -> None:
+        """Keep the legend as a transparent picture to go in front of the curves."""
+        shown = (self._shown_axes, [text.get_text() for legend in self._legends() for text in legend.get_texts()])
+        if shown != self._shown_legend:
+            self._canvas.get_renderer().clear()
+            for legend in self._legends():
+                self._axes.draw_artist(legend)
+            self._legend_layer = np.flipud(self._canvas.buffer_rgba()).copy()
+            self._shown_legend = shown

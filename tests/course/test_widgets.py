@@ -66,6 +66,17 @@ def test_the_axes_of_the_explorer_stay_fixed_until_the_curve_would_leave_them():
     assert axes.get_xlim()[1] > 15 + 3 > first[1]
 
 
+def test_the_axes_of_the_explorer_stay_fixed_for_a_nearby_limit_and_widen_for_a_distant_one():
+    explorer = widgets.Explorer(md.Study({"x": md.Normal(10, 1)}, "x", fails_above=13))
+    axes = explorer._plot_area._figure.axes[0]
+    first = axes.axis()
+    explorer.limit.value = "14"
+    assert axes.axis() == first
+    explorer.limit.value = "17"
+    assert axes.get_xlim()[1] > 17 > first[1]
+    assert axes.get_ylim()[0] < 1.28e-12  # Φ(-7)
+
+
 @pytest.mark.parametrize("kind", ["tail", "density"])
 def test_the_explorer_shows_the_same_picture_as_a_full_drawing(kind):
     explorer = widgets.Explorer("punching-shear")
