@@ -113,6 +113,15 @@ def test_what_needs_a_browser_or_the_network_is_marked(export, suffix):
     )
 
 
+def test_valid_style_rules_apply_beside_damaged_ones_and_a_linked_file_is_not_read(export, tmp_path):
+    linked = tmp_path / "linked.css"
+    linked.write_text(".note { background-color: #abcdef }")
+    styles = f'<link rel="stylesheet" href="{linked}"><style>.note {{ color: #123456 }} p:::x {{ ;; {{</style>'
+    data, _ = export(".html", {"text/html": f'{styles}<p class="note" style="color">Kept</p>'})
+    assert re.search(rb"#123456[^<]*>Kept", data)
+    assert b"#abcdef" not in data
+
+
 def test_a_table_with_spans_short_rows_and_open_tags(export):
     table = (
         "<table><tr><th colspan=2>ab<th>c<tr><td rowspan=2>1<td style='background:#ff0'>2<tr><td>3<td>4<td>5</table>"

@@ -81,10 +81,7 @@ def parse(html: str) -> BeautifulSoup:
 def _with_styles_inline(html: str) -> str:
     """As a browser would parse it, and with each style sheet's rules moved into the elements that they reach."""
     page = f"<!DOCTYPE html><body>{html}"
-    try:
-        return css_inline.inline(page, load_remote_stylesheets=False)
-    except css_inline.InlineError:
-        return css_inline.inline(page, load_remote_stylesheets=False, inline_style_tags=False)
+    return css_inline.inline(page, link_tags="remove", keep_uninlined_css="none")
 
 
 def _attribute(tag: str, name: str, value: str) -> str | None:
