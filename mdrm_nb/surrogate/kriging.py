@@ -1,7 +1,4 @@
-"""Kriging of the residuals of a trend. The covariance is a sum of kernels, weighted by maximum likelihood.
-
-Most of the time of an analysis is spent on these covariances, so they are computed in place.
-"""
+"""Kriging of the residuals of a trend. The covariance is a sum of kernels, weighted by maximum likelihood."""
 
 from __future__ import annotations
 
@@ -16,6 +13,7 @@ from mdrm_nb import tuning
 from mdrm_nb.arrays import Array, Rows
 
 _CHUNK_NUMBERS = 2**15
+_MANY_COLUMNS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +36,10 @@ class Field:
     place: Callable[[Features], Array]
 
     def between(self, a: Features, b: Features) -> Array:
-        return matern(self.place(a), self.place(b))
+        # `b` is usually the smaller set, and the distances are computed faster in long rows.
+        x = self.place(a)
+        y = self.place(b)
+        return matern(y, x).T if x.shape[1] < _MANY_COLUMNS else matern(x, y)
 
     def own(self, a: Features) -> Array:
         return np.ones(len(a.u))
@@ -56,9 +57,10 @@ class Pairs:
     def between(self, a: Features, b: Features) -> Array:
         x = self.place(a)
         y = self.place(b)
-        products: Array = (x / np.sqrt(32)) @ y.T
+        products: Array = x @ y.T
         products *= products
-        products -= (x**2 / 32) @ (y**2).T
+        products -= x**2 @ (y**2).T
+        products *= 1 / 32
         return products
 
     def own(self, a: Features) -> Array:
@@ -83,9 +85,7 @@ class Rescaling:
     """An offset of the trend, and a factor on it."""
 
     def between(self, a: Features, b: Features) -> Array:
-        products = np.outer(a.trend / 9, b.trend)
-        products += 1
-        return products
+        return 1 + np.outer(a.trend, b.trend) / 9
 
     def own(self, a: Features) -> Array:
         return 1 + a.trend**2 / 9
@@ -200,27 +200,24 @@ class Kriging:
         return total
 
     def _chunks(self, u: Array) -> Iterator[tuple[Features, Array]]:
-        """Pieces of `u`, each with its covariances with the runs, which have a row for each run.
-
-        Small pieces fit in the processor's cache, and long rows are faster than short rows.
-        """
+        """Small pieces keep the matrices in the processor's cache."""
         size = max(_CHUNK_NUMBERS // len(self._weights), 100)
         for start in range(0, len(u), size):
             here = self._features(u[start : start + size])
-            yield here, self._between(self._known, here)
+            yield here, self._between(here, self._known)
 
     def mean(self, u: Array) -> Array:
-        return np.concatenate([here.trend + self._weights @ cross for here, cross in self._chunks(u)])
+        return np.concatenate([here.trend + cross @ self._weights for here, cross in self._chunks(u)])
 
     def predict(self, u: Array) -> tuple[Array, Array]:
         """The mean and the standard deviation, with the model's own noise."""
         means = []
         variances = []
         for here, cross in self._chunks(u):
-            explained = self._root @ cross
-            means.append(here.trend + self._weights @ cross)
+            explained = cross @ self._root.T
+            means.append(here.trend + cross @ self._weights)
             prior = sum(variance * kernel.own(here) for variance, kernel in self._kinds)
-            variances.append(prior - np.einsum("ij,ij->j", explained, explained))
+            variances.append(prior - np.einsum("ij,ij->i", explained, explained))
         return np.concatenate(means), np.sqrt(np.maximum(np.concatenate(variances), 0) + self.noise)
 
     def covariance(self, u: Array) -> Array:
@@ -233,7 +230,8 @@ class Kriging:
 def matern(x: Array, y: Array) -> Array:
     """The Matérn 5/2 correlation (1 + r + r²/3) exp(-r), with a length of 1."""
     r = distances(x, y)
-    correlations = r * (1 / 3)
+    # Most of the time of a prediction is spent here, so temporary arrays are avoided.
+    correlations = r / 3
     correlations += 1
     correlations *= r
     correlations += 1
@@ -243,14 +241,11 @@ def matern(x: Array, y: Array) -> Array:
 
 def distances(x: Array, y: Array) -> Array:
     """The distances times √5, for the Matérn kernel. With many inputs, a matrix product is much faster."""
-    x = np.sqrt(5) * x
-    y = np.sqrt(5) * y
-    if x.shape[1] < 12:
-        return np.asarray(cdist(x, y))
-    squares = x @ (-2 * y.T)
-    squares += np.sum(x * x, axis=1)[:, None]
-    squares += np.sum(y * y, axis=1)
-    return np.asarray(np.sqrt(np.maximum(squares, 0, out=squares), out=squares))
+    if x.shape[1] < _MANY_COLUMNS:
+        r: Array = cdist(x, y)
+        r *= np.sqrt(5)
+        return r
+    return np.sqrt(5 * np.maximum(np.sum(x * x, axis=1)[:, None] + np.sum(y * y, axis=1) - 2 * x @ y.T, 0))
 
 
 def inverse_root(matrix: Array) -> Array:
